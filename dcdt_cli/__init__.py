@@ -1,0 +1,44 @@
+"""Content-adaptive JPEG steganography.
+
+The names in `__all__` are the whole public interface; the submodules are not part of it.
+"""
+
+from typing import TYPE_CHECKING
+
+from dcdt_cli.errors import CapacityError, DcdtError, ImageError, NoMessageError, UsageError
+
+__version__ = "0.1.0"
+__all__ = [
+    "CapacityError",
+    "Costs",
+    "DcdtError",
+    "Image",
+    "ImageError",
+    "NoMessageError",
+    "UsageError",
+    "capacity",
+    "cost",
+    "embed",
+    "extract",
+    "features",
+    "read",
+    "simulate",
+    "write",
+]
+
+if TYPE_CHECKING:
+    from dcdt_cli.api import capacity, cost, embed, extract, features, read, simulate, write
+    from dcdt_cli.costs.model import Costs
+    from dcdt_cli.jpeg.image import Image
+else:
+
+    def __getattr__(name: str) -> object:
+        """Import NumPy on first use, so that the command line can set it up beforehand."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from dcdt_cli import api
+
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

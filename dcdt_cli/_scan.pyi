@@ -1,0 +1,14 @@
+from collections.abc import Sequence
+
+from dcdt_cli.arrays import Int16
+from dcdt_cli.jpeg.markers import Scan
+
+def decode(
+    header: Scan, planes: Sequence[Int16], tables: Sequence[bytes], data: memoryview
+) -> tuple[int, int, int, bool, bytes]: ...
+def encode(
+    header: Scan, planes: Sequence[Int16], tables: Sequence[bytes], pad_bit: int, eob_limit: int
+) -> bytes: ...
+def count(
+    header: Scan, planes: Sequence[Int16], tables: Sequence[bytes], eob_limit: int
+) -> bytes: ...

@@ -1,0 +1,43 @@
+"""Names for array types, and views of planes of 8×8 blocks."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Int16 = NDArray[np.int16]
+UInt8 = NDArray[np.uint8]
+Index = NDArray[np.intp]
+Float32 = NDArray[np.float32]
+Float64 = NDArray[np.float64]
+AnyArray = NDArray[Any]
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+def blocks(plane: NDArray[_Scalar]) -> NDArray[_Scalar]:
+    """View an (H, W) plane as (H/8, W/8, 8, 8)."""
+    return plane.reshape(plane.shape[0] // 8, 8, plane.shape[1] // 8, 8).swapaxes(1, 2)
+
+
+def tiled(grid: NDArray[_Scalar]) -> NDArray[_Scalar]:
+    """Lay (M, N, 8, 8) blocks out as an (8M, 8N) plane."""
+    return grid.swapaxes(1, 2).reshape(8 * grid.shape[0], 8 * grid.shape[1])
+
+
+def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
+    """Make an array read-only, so that values can share it."""
+    array.flags.writeable = False
+    return array
+
+
+def join(planes: Sequence[NDArray[_Scalar]]) -> NDArray[_Scalar]:
+    """Planes end to end in one dimension. A single plane is not copied."""
+    return planes[0].ravel() if len(planes) == 1 else np.concatenate([p.ravel() for p in planes])
+
+
+def unjoin(flat: NDArray[_Scalar], like: Sequence[AnyArray]) -> list[NDArray[_Scalar]]:
+    """Undo `join`."""
+    parts = np.split(flat, np.cumsum([plane.size for plane in like[:-1]], dtype=np.intp))
+    return [part.reshape(plane.shape) for part, plane in zip(parts, like, strict=True)]

@@ -1,0 +1,1 @@
+"""JPEG files as quantized DCT coefficients, and back with their structure intact."""

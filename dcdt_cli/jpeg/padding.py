@@ -1,0 +1,49 @@
+"""Blocks that hold no pixel and only fill out the last MCUs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dcdt_cli.arrays import Int16
+
+
+class Padding(NamedTuple):
+    """The padding of one plane.
+
+    libjpeg gives each padding block the DC value of the block coded before it. Where a cover does
+    so, the stego file must too, or a changed DC value at the edge would show.
+    """
+
+    right: Int16
+    bottom: Int16
+    h: int
+    repeats_dc: bool
+
+    def around(self, visible: Int16) -> Int16:
+        """The plane to be coded: `visible` with this padding."""
+        if not self.right.size and not self.bottom.size:
+            return visible
+        rows, columns = visible.shape
+        whole = np.empty((rows + len(self.bottom), self.bottom.shape[1]), np.int16)
+        whole[:rows, :columns], whole[:rows, columns:] = visible, self.right
+        whole[rows:] = self.bottom
+        if self.repeats_dc:
+            _repeat_dc(whole[::8, ::8], rows // 8, columns // 8, self.h)
+        return whole
+
+
+def split(whole: Int16, blocks: tuple[int, int], h: int) -> tuple[Int16, Padding]:
+    """Separate the visible `blocks` from a plane of whole MCUs, each `h` blocks wide."""
+    rows, columns = 8 * blocks[0], 8 * blocks[1]
+    right, bottom = whole[:rows, columns:].copy(), whole[rows:].copy()
+    repeats_dc = False
+    if right.size or bottom.size:
+        dc = whole[::8, ::8].copy()
+        _repeat_dc(dc, *blocks, h)
+        repeats_dc = np.array_equal(dc, whole[::8, ::8])
+    return np.ascontiguousarray(whole[:rows, :columns]), Padding(right, bottom, h, repeats_dc)
+
+
+def _repeat_dc(dc: Int16, rows: int, columns: int, h: int) -> None:
+    dc[:rows, columns:] = dc[:rows, columns - 1 : columns]
+    dc[rows:] = dc[rows - 1, h - 1 :: h].repeat(h)
