@@ -1,0 +1,99 @@
+# cython: boundscheck=False, wraparound=False
+"""The numeric kernels, without the GIL. Callers validate and allocate; kernels.h has the terms."""
+
+import os
+
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+
+cdef extern from "kernels.h" nogil:
+    ctypedef struct Census:
+        int64_t nzac
+        int largest
+        uint32_t checksum
+    ctypedef struct Bank:
+        const float *taps
+        int size
+    ctypedef struct Windows:
+        const float *pixels
+        Py_ssize_t stride
+        int rows, columns
+    ctypedef packed struct Column:
+        uint32_t slot, element
+        uint16_t word[2]
+        int16_t cost[2]
+    ctypedef struct Code:
+        uint32_t slots
+        int height
+    ctypedef struct Trellis:
+        const Column *columns
+        size_t count
+        uint32_t first_slot
+        const uint8_t *target
+        int rows, height
+    ctypedef struct Kernels:
+        const char *name
+        Census (*census)(const int16_t *, int, int) noexcept nogil
+        void (*decode)(const int16_t *, int, int, const float *, float *) noexcept nogil
+        void (*transform)(
+            const float *, int, int, const float *, const float *, const float *, float *
+        ) noexcept nogil
+        int (*hill)(
+            const int16_t *, int, int, const float *, int, int, float, float, int, float *
+        ) noexcept nogil
+        int (*correlate)(
+            const double *, int, int, const double *, int, const double *, int, double *
+        ) noexcept nogil
+        int (*block_correlate)(
+            const double *, int, int, const double *, const double *, int, double *
+        ) noexcept nogil
+        int (*misfit)(const double *, int, int, const double *, double *) noexcept nogil
+        void (*best_signs)(int16_t *, int, int, const float *, const float *, int) noexcept nogil
+        void (*entropy)(const float *, const float *, size_t, float, double *) noexcept nogil
+        void (*probabilities)(
+            const float *, const float *, size_t, float, float *, float *
+        ) noexcept nogil
+        void (*draw)(
+            const float *, const float *, size_t, float, const uint32_t *, const int16_t *, int16_t *
+        ) noexcept nogil
+        int (*viterbi)(const Trellis *, uint8_t *, size_t, int8_t *) noexcept nogil
+        int (*gabor_counts)(Windows, Bank, double *) noexcept nogil
+        int (*gabor_weights)(Windows, Bank, const float *, Bank, double *) noexcept nogil
+        void (*gabor_energy)(Windows, Bank, float *) noexcept nogil
+        int (*dct_counts)(const double *, int, int, const double *, double, double *) noexcept nogil
+        int (*pair_counts)(
+            const int16_t *, int, int, const int32_t *, int, uint32_t *
+        ) noexcept nogil
+    const Kernels *kernels_at(int)
+
+
+cdef const Kernels *active
+
+
+def levels():
+    return [kernels_at(i).name.decode() for i in range(3) if kernels_at(i) != NULL]
+
+
+def level():
+    return active.name.decode()
+
+
+def use(name):
+    global active
+    active = kernels_at(levels().index(name))
+
+
+# The command line reports a name that can't be honoured.
+use(os.environ["DCDT_KERNEL"] if os.environ.get("DCDT_KERNEL") in levels() else levels().pop())
+
+
+cdef int check(int status) except -1 nogil:
+    if status < 0:
+        with gil:
+            raise MemoryError
+    return status
+
+
+include "costs/bindings.pxi"
+include "coding/bindings.pxi"
+include "features/bindings.pxi"

@@ -1,0 +1,50 @@
+def census(const int16_t[:, ::1] y):
+    cdef Census found
+    with nogil:
+        found = active.census(&y[0, 0], y.shape[0], y.shape[1])
+    return found.nzac, found.largest, found.checksum
+
+
+def decode(const int16_t[:, ::1] y, const float[:, ::1] steps, float[:, ::1] out):
+    with nogil:
+        active.decode(&y[0, 0], y.shape[0], y.shape[1], &steps[0, 0], &out[0, 0])
+
+
+def transform(const float[:, ::1] plane, const float[:, ::1] matrix, const float[:, ::1] before,
+              const float[:, ::1] after, float[:, ::1] out):
+    with nogil:
+        active.transform(&plane[0, 0], plane.shape[0], plane.shape[1], &matrix[0, 0],
+                         &before[0, 0], &after[0, 0], &out[0, 0])
+
+
+def hill(const int16_t[:, ::1] y, const float[:, ::1] steps, int first, int last, float epsilon,
+         float exponent, bint to_dct, float[:, ::1] out):
+    with nogil:
+        check(active.hill(&y[0, 0], y.shape[0], y.shape[1], &steps[0, 0], first, last, epsilon,
+                          exponent, to_dct, &out[0, 0]))
+
+
+def correlate(const double[:, ::1] x, const double[::1] down, const double[::1] across,
+              double[:, ::1] out):
+    with nogil:
+        check(active.correlate(&x[0, 0], x.shape[0], x.shape[1], &down[0], down.shape[0],
+                               &across[0], across.shape[0], &out[0, 0]))
+
+
+def block_correlate(const double[:, ::1] x, const double[:, ::1] down, const double[:, ::1] across,
+                    double[:, ::1] out):
+    with nogil:
+        check(active.block_correlate(&x[0, 0], x.shape[0], x.shape[1], &down[0, 0], &across[0, 0],
+                                     down.shape[1], &out[0, 0]))
+
+
+def misfit(const double[:, ::1] x, const double[:, ::1] basis, double[:, ::1] out):
+    with nogil:
+        check(active.misfit(&x[0, 0], x.shape[0], x.shape[1], &basis[0, 0], &out[0, 0]))
+
+
+def best_signs(int16_t[:, ::1] changes, const float[:, ::1] weights, const float[:, ::1] patterns,
+               int most):
+    with nogil:
+        active.best_signs(&changes[0, 0], changes.shape[0], changes.shape[1], &weights[0, 0],
+                          &patterns[0, 0], most)

@@ -1,0 +1,1 @@
+"""The cost of changing each DCT coefficient, by every method."""

@@ -1,0 +1,46 @@
+"""The distortion cost domain transformation (Su, Ni, Hu and Huang, 2021).
+
+    ρ(a, b) = q(a, b) · Σ d(i, j)^p · |B_ab(i, j)|
+
+over each block, where d is a cost on the decoded pixels and B_ab is the DCT basis.
+"""
+
+import numpy as np
+
+from dcdt_cli import _kernels
+from dcdt_cli.arrays import AnyArray, Float32
+from dcdt_cli.costs.model import WET, Costs, Settings, symmetric
+from dcdt_cli.jpeg import dct
+from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.threads import run_all, spans
+
+_BAND_ROWS = 512
+
+
+def hill(
+    plane: Plane, exponent: float, threads: int, *, epsilon: float = 1e-10, to_dct: bool = False
+) -> Float32:
+    """HiLL (Li, Wang, Huang and Li, 2014) to a power, or with `to_dct` its transform."""
+    y = plane.coefficients
+    out = np.empty(y.shape, np.float32)
+
+    def fill(rows: slice) -> None:
+        _kernels.hill(y, plane.steps, rows.start, rows.stop, epsilon, exponent, to_dct, out)
+
+    run_all(fill, spans(len(y), _BAND_ROWS), threads)
+    return out
+
+
+def from_spatial(spatial: AnyArray, plane: Plane, exponent: float) -> Costs:
+    """Transform any cost on pixels."""
+    with np.errstate(over="ignore"):
+        weights = np.power(spatial, np.float32(exponent), dtype=np.float32)
+    rho = dct.transform(
+        np.minimum(weights, 1e30, out=weights), np.abs(dct.BASIS), after=plane.steps
+    )
+    return symmetric(np.clip(rho, 1e-20, WET, out=rho))
+
+
+def hill_costs(plane: Plane, settings: Settings) -> Costs:
+    """DCDT-HiLL."""
+    return symmetric(hill(plane, settings.exponent, settings.threads, to_dct=True))

@@ -1,0 +1,20 @@
+"""Using the rounding errors of a cover that was compressed here."""
+
+import numpy as np
+
+from dcdt_cli.arrays import Float32
+from dcdt_cli.costs.model import WET, Costs, scaled
+
+_CHEAPEST = 0.01  # of the plain cost, so that a flat area never becomes free
+_HALF = 0.4999
+
+
+def informed(costs: Costs, error: Float32) -> Costs:
+    """Make rounding the other way cost 1 − 2|error| of a full change."""
+    plus = scaled(costs.rho_p1, np.clip(1 - 2 * error, _CHEAPEST, 1))
+    minus = scaled(costs.rho_m1, np.clip(1 + 2 * error, _CHEAPEST, 1))
+    # Modes (0,0), (0,4), (4,0) and (4,4) are rational, so errors of exactly ½ are common there.
+    # Taking all those free changes would show in the histograms of the four.
+    tie = np.abs(error[::4, ::4]) > _HALF
+    plus[::4, ::4][tie] = minus[::4, ::4][tie] = WET
+    return Costs(plus, minus)

@@ -1,0 +1,32 @@
+"""Spreading one image's work over threads. The kernels release the GIL."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_all(
+    work: Callable[[_Item], _Result], items: Sequence[_Item], threads: int
+) -> list[_Result]:
+    """Map `work` over `items`, in order."""
+    if threads < 2 or len(items) < 2:
+        return [work(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(min(threads, len(items))) as pool:
+        return list(pool.map(work, items))
+
+
+def spans(total: int, size: int) -> list[slice]:
+    """Cut `range(total)` into runs of `size`. They don't depend on the number of threads."""
+    return [slice(start, min(start + size, total)) for start in range(0, total, size)]
