@@ -1,0 +1,30 @@
+"""Real coding of a random payload, to set beside the simulator."""
+
+from dcdt_cli import keystream
+from dcdt_cli.arrays import join, unjoin
+from dcdt_cli.coding import stc
+from dcdt_cli.coding.simulator import payload_bits
+from dcdt_cli.costs.model import flatten
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.errors import CapacityError
+from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
+
+
+def embed_random(cover: Image, scheme: Scheme, payload: float, height: int, key: bytes) -> Image:
+    """Embed exactly `payload` bpnzAC of random bits, without framing, repeatably for a key."""
+    bits = payload_bits(cover, payload, scheme.channels)
+    planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
+    values = join(planes).copy()
+    if not bits:
+        return with_coefficients(cover, unjoin(values, planes))
+    costs = flatten(scheme.costs_of(cover, payload, key))
+    message = keystream.words(keystream.subkey(key, "message"), bits, "u1")
+    message &= 1
+    for attempt, (tried, prune) in enumerate(stc.attempts(height)):
+        code = stc.Code(keystream.subkey(key, f"code {attempt}"), bits, tried)
+        try:
+            stc.embed(code, values, costs, message, prune=prune)
+        except stc.UnsolvableError:
+            continue
+        return with_coefficients(cover, unjoin(values, planes))
+    raise CapacityError(f"{bits} bits don't fit in the coefficients that may change")

@@ -1,0 +1,1 @@
+"""Hiding and recovering bytes: keys, encryption and framing. docs/format.md is the spec."""

@@ -1,0 +1,35 @@
+"""From a passphrase and a salt to the key of one message."""
+
+import unicodedata
+
+from dcdt_cli.errors import UsageError
+from dcdt_cli.keystream import subkey
+
+SALT_BYTES = 16
+_ARGON2_KIB = 64 * 1024
+_ARGON2_PASSES = 3
+
+
+def normalize(passphrase: str | None) -> bytes | None:
+    """The same bytes, however a keyboard or system composes the characters."""
+    if passphrase is None:
+        return None
+    if not isinstance(passphrase, str):
+        raise TypeError(f"the passphrase must be text, not {type(passphrase).__name__}")
+    if not passphrase:
+        raise UsageError("the passphrase is empty; leave it out to go without one")
+    try:
+        return unicodedata.normalize("NFKC", passphrase).encode()
+    except UnicodeEncodeError:
+        raise UsageError("the passphrase is not valid Unicode; check the locale") from None
+
+
+def derive(secret: bytes | None, salt: bytes) -> bytes:
+    """The master key. Whatever could confirm a guess depends on it, so each guess pays Argon2."""
+    if secret is None:
+        return subkey(salt + bytes(32 - SALT_BYTES), "dcdt no passphrase")
+    from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
+
+    return Argon2id(
+        salt=salt, length=32, iterations=_ARGON2_PASSES, lanes=1, memory_cost=_ARGON2_KIB
+    ).derive(secret)

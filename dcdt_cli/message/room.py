@@ -1,0 +1,54 @@
+"""How much a cover can carry."""
+
+import numpy as np
+
+from dcdt_cli.arrays import Index
+from dcdt_cli.coding.simulator import payload_bits
+from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
+from dcdt_cli.costs.model import WET, Costs, flatten
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.limits import MAX_MESSAGE_BYTES
+from dcdt_cli.message import preamble
+from dcdt_cli.message.frame import FRAMING_BYTES, TAG_BYTES
+
+DEFAULT_MAX_PAYLOAD = 0.5
+_ROUNDS = 8
+
+
+def rate_limit(cover: Image, max_payload: float, channels: str) -> int:
+    """The most bytes that `max_payload` allows. Negative if the framing alone is too much."""
+    return min(payload_bits(cover, max_payload, channels) // 8 - FRAMING_BYTES, MAX_MESSAGE_BYTES)
+
+
+def coding_limit(costs: Costs, sample: Index) -> int:
+    """The most bytes that the coefficients which are not wet can take, with this preamble."""
+    dry = costs.rho_p1 < WET
+    if costs.rho_m1 is not costs.rho_p1:
+        dry |= costs.rho_m1 < WET
+    in_sample = int(np.count_nonzero(dry[sample]))
+    if in_sample * MOST_BITS_PER_ELEMENT < preamble.BITS:
+        return -1
+    return int((np.count_nonzero(dry) - in_sample) * MOST_BITS_PER_ELEMENT) // 8 - TAG_BYTES
+
+
+def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int = 1) -> int:
+    """The most bytes that fit without compression, or a negative number if nothing does."""
+    most = rate_limit(cover, max_payload, scheme.channels)
+    count = cover.coefficients[0].size
+    samples = [preamble.positions(count, stride) for stride in preamble.strides(count)]
+    for _ in range(_ROUNDS):  # GUED's wet coefficients depend on the payload
+        if most < 0:
+            break
+        rate = rate_of(cover, most, scheme.channels)
+        costs = flatten(scheme.as_public().costs_of(cover, rate, bytes(32), threads))
+        limit = max(coding_limit(costs, sample) for sample in samples)
+        if limit >= most:
+            break
+        most = limit
+    return most
+
+
+def rate_of(cover: Image, content_bytes: int, channels: str) -> float:
+    """The payload in bpnzAC, framing included."""
+    return 8 * (content_bytes + FRAMING_BYTES) / payload_bits(cover, 1, channels)
