@@ -1,0 +1,1 @@
+"""Measuring how detectable a scheme is: features, classifiers and experiments."""
