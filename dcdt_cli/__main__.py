@@ -1,0 +1,29 @@
+"""The `dcdt` process: its setup, and an ending with a status but never a traceback."""
+
+import contextlib
+import os
+import signal
+import sys
+
+
+def main() -> None:
+    """Run the command line."""
+    # dcdt spreads its own work over the cores. BLAS threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # removes any draft
+    try:
+        from dcdt_cli.commands.group import run
+
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        with contextlib.suppress(OSError):
+            os.write(2, b"dcdt: interrupted\n")
+        # Dying by the signal, not exiting, is what makes a shell leave its loop.
+        signal.raise_signal(signal.SIGINT)
+        status = 128 + signal.SIGINT
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

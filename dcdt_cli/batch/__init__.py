@@ -1,0 +1,1 @@
+"""Paths in, results out: workers, clusters, progress and resuming."""

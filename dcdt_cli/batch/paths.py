@@ -1,0 +1,163 @@
+"""From arguments to inputs, and from inputs to output names. Clashes are found before any work."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dcdt_cli import files
+from dcdt_cli.errors import DcdtError, ImageError, UsageError
+from dcdt_cli.jpeg import formats
+
+STREAM = "-"
+JPEG_SUFFIXES = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
+_ORIGINAL_SUFFIXES = (".png", ".tif", ".tiff", ".pgm", ".ppm", ".pnm")
+_OUTPUT_SUFFIXES = (*JPEG_SUFFIXES, ".png", ".npy", ".npz", ".mat", ".bin")
+
+
+class Input(NamedTuple):
+    """A file, or with `data` what came on standard input."""
+
+    path: str
+    data: bytes | None = None
+    in_folder: bool = False
+
+    @property
+    def stem(self) -> str:
+        """The name without its folder or an image suffix."""
+        name = "stdin" if self.path == STREAM else os.path.basename(self.path)
+        stem, suffix = os.path.splitext(name)
+        return stem if suffix.lower() in JPEG_SUFFIXES + _ORIGINAL_SUFFIXES else name
+
+    def read(self) -> bytes:
+        """The bytes."""
+        if self.data is not None:
+            return self.data
+        try:
+            with open(self.path, "rb") as file:
+                return files.read_image(file)
+        except OSError as error:
+            raise ImageError(error.strerror) from None
+
+
+def find_inputs(arguments: Sequence[str], originals: bool = False) -> list[Input]:
+    """Expand folders to the JPEGs directly in them, or to the `originals`, by name."""
+    if list(arguments).count(STREAM) > 1:
+        raise UsageError("standard input can be read only once")
+    inputs = []
+    for argument in arguments:
+        if argument == STREAM:
+            if not sys.stdin or sys.stdin.isatty():
+                raise UsageError("'-' expects an image on standard input")
+            inputs.append(Input(STREAM, files.read_image(sys.stdin.buffer)))
+        elif os.path.isdir(argument):
+            inputs += [Input(path, in_folder=True) for path in _images_in(argument, originals)]
+        else:
+            inputs.append(Input(argument))
+    return inputs
+
+
+def _images_in(folder: str, originals: bool) -> list[str]:
+    paths = sorted(e.path for e in os.scandir(folder) if e.is_file() and e.name[0] != ".")
+    found = [path for path in paths if _is_image(path, originals)]
+    if found:
+        return found
+    hint = "; for PNG, TIFF, PGM or PPM originals, give --quality"
+    if originals:
+        raise UsageError(f"{folder}: no PNG, TIFF, PGM or PPM in this folder, as --quality expects")
+    others = any(_is_image(path, True) for path in paths)
+    raise UsageError(f"{folder}: no JPEG in this folder{hint if others else ''}")
+
+
+def _is_image(path: str, originals: bool) -> bool:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix in JPEG_SUFFIXES + _ORIGINAL_SUFFIXES:
+        return (suffix in _ORIGINAL_SUFFIXES) == originals
+    try:
+        with open(path, "rb") as file:
+            kind = formats.identify(file.read(32))
+    except OSError:
+        return False
+    return kind in formats.UNCOMPRESSED if originals else kind == "JPEG"
+
+
+def without_outputs(inputs: list[Input], ending: str) -> list[Input]:
+    """Leave out what a folder holds from an earlier run over it, such as `a.stego.jpg`."""
+    made = {_beside(source, ending) for source in inputs}
+    return [source for source in inputs if not (source.in_folder and source.path in made)]
+
+
+def _beside(source: Input, ending: str) -> str:
+    return os.path.join(os.path.dirname(source.path), source.stem + ending)
+
+
+def name_outputs(inputs: Sequence[Input], output: str | None, ending: str) -> list[str]:
+    """An output for each input.
+
+    `ending`, such as ".stego.jpg", follows the stem of a file beside its input. A file in another
+    folder keeps the input's own name as far as it can, so that the two pair up.
+    """
+    if output is None:
+        return [STREAM if s.path == STREAM else _beside(s, ending) for s in inputs]
+    if not output:
+        raise UsageError("the output name is empty")
+    several = len(inputs) > 1 or inputs[0].in_folder
+    if output == STREAM or not (os.path.isdir(output) or output.endswith(os.sep)):
+        if not several:
+            return [output]
+        if output == STREAM or os.path.lexists(output) or output.lower().endswith(_OUTPUT_SUFFIXES):
+            raise UsageError(f"with several inputs the output must be a folder, not {output!r}")
+
+    suffix, folder = os.path.splitext(ending)[1] or ending, os.path.realpath(output)
+    homes = {os.path.dirname(source.path) for source in inputs}
+    if folder in map(os.path.realpath, homes):
+        return [os.path.join(output, source.stem + ending) for source in inputs]
+
+    def name(source: Input) -> str:
+        same_kind = suffix == ".jpg" and source.path.lower().endswith(JPEG_SUFFIXES)
+        return os.path.basename(source.path) if same_kind else source.stem + suffix
+
+    return [os.path.join(output, name(source)) for source in inputs]
+
+
+def check_clashes(inputs: Sequence[Input], outputs: Sequence[Sequence[str]]) -> None:
+    """Refuse two outputs with one name, and an output that is another input."""
+    folders: dict[str, str] = {}
+
+    def real(path: str) -> str:
+        if os.path.islink(path):
+            return os.path.realpath(path)
+        folder, name = os.path.split(path)
+        if folder not in folders:
+            folders[folder] = os.path.realpath(folder)
+        return os.path.join(folders[folder], name)
+
+    read = {real(source.path): source for source in inputs if source.path != STREAM}
+    written: dict[str, Input] = {}
+    for source, paths in zip(inputs, outputs, strict=True):
+        for path in paths:
+            key = real(path)
+            if key in written:
+                raise UsageError(f"{written[key].path} and {source.path} would both go to {path}")
+            if key in read and (read[key] is not source or path != paths[0]):
+                raise UsageError(f"the output {path} is also an input")
+            written[key] = source
+
+
+def prepare_folder(path: str, create: bool = False) -> None:
+    """Check that a file can be made at `path`. With `create`, its folder may be new."""
+    folder = os.path.dirname(path) or os.curdir
+    if path == STREAM or files.is_device(path):
+        return
+    if create and not os.path.lexists(folder):
+        prepare_folder(folder.rstrip(os.sep))
+        os.makedirs(folder, exist_ok=True)
+    if not os.path.isdir(folder):
+        raise DcdtError(f"{path}: the folder {folder} does not exist")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise DcdtError(f"{path}: the folder {folder} is read-only")
+
+
+def is_taken(path: str) -> bool:
+    """Whether writing to `path` would replace something."""
+    return path != STREAM and os.path.lexists(path) and not files.is_device(path)

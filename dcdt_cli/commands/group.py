@@ -1,0 +1,66 @@
+"""The `dcdt` group. A command's module is imported only when it is run or listed."""
+
+import importlib
+import os
+
+import click
+
+from dcdt_cli import __version__, _kernels
+from dcdt_cli.commands.support import console
+from dcdt_cli.errors import UsageError
+from dcdt_cli.job import explained
+
+COMMANDS = ("embed", "extract", "capacity", "cost", "simulate", "features", "evaluate", "tune-p")
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        name = cmd_name.replace("-", "_")
+        command: click.Command = getattr(importlib.import_module(f"{__package__}.{name}"), name)
+        return command
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="""\b
+Exit status: 0 done, 1 other failure, 2 usage, 3 unusable image,
+4 message too long, 5 no message found or wrong passphrase.
+
+\b
+Examples:
+  dcdt embed cover.jpg -m msg.bin -p
+  dcdt extract cover.stego.jpg -o msg.bin -p
+  dcdt evaluate covers/ --method dcdt-hill --method juniward""",
+)
+@click.version_option(__version__, message=f"dcdt %(version)s ({_kernels.level()} kernels)")
+def dcdt() -> None:
+    """Hide messages in JPEG images, and measure how detectable that is."""
+    wanted = os.environ.get("DCDT_KERNEL")
+    if wanted and wanted not in _kernels.levels():
+        have = ", ".join(_kernels.levels())
+        raise UsageError(f"DCDT_KERNEL is {wanted!r}, but this processor runs {have}")
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command, and return the exit status."""
+    try:
+        return int(dcdt.main(arguments, "dcdt", standalone_mode=False) or 0)
+    except click.Abort:
+        raise KeyboardInterrupt from None
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return UsageError.exit_status
+    except click.UsageError as error:
+        console.error(error.format_message())
+        console.note(f"see '{error.ctx.command_path if error.ctx else 'dcdt'} --help'")
+        return UsageError.exit_status
+    except Exception as error:
+        failure = explained(error)
+        console.error(str(failure))
+        return failure.exit_status

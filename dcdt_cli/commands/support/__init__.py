@@ -1,0 +1,1 @@
+"""What the commands share: options, printing, and the files and pictures that they make."""

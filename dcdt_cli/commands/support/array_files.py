@@ -1,0 +1,66 @@
+"""Arrays in NumPy's and MATLAB's files."""
+
+import io
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from dcdt_cli.arrays import AnyArray
+from dcdt_cli.errors import UsageError
+
+SUFFIXES = (".npz", ".mat", ".npy")
+_PAIRS = (("rho_p1", "rho_m1"), ("rhoP1", "rhoM1"))
+
+
+def suffix_of(path: str, allowed: Sequence[str]) -> str:
+    """The suffix that gives an output its format."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in allowed:
+        raise UsageError(f"{path}: the name must end in one of {', '.join(allowed)}")
+    return suffix
+
+
+def save(file: BinaryIO, suffix: str, arrays: Mapping[str, Any]) -> None:
+    """Write named arrays as .npz or .mat. A list of text becomes a cell array in MATLAB."""
+    if suffix == ".npz":
+        np.savez(file, **arrays)
+        return
+    from scipy.io import savemat
+
+    def matlab(value: Any) -> Any:
+        if not isinstance(value, list):
+            return value
+        return np.array([text.encode(errors="backslashreplace").decode() for text in value], object)
+
+    savemat(file, {name: matlab(value) for name, value in arrays.items()}, oned_as="column")
+
+
+def read_costs(path: str, allow_pair: bool) -> AnyArray | tuple[AnyArray, AnyArray]:
+    """The one array in a file, or its `rho_p1` and `rho_m1`."""
+    with open(path, "rb") as file:
+        data = file.read()
+    try:
+        arrays = _parse(data)
+    except NotImplementedError:
+        raise UsageError(f"{path}: save it from MATLAB with -v7, not -v7.3") from None
+    except Exception:  # both libraries raise errors of many types
+        raise UsageError(f"{path}: not a .npy, .npz or .mat file of numbers") from None
+    for plus, minus in _PAIRS if allow_pair else ():
+        if plus in arrays and minus in arrays:
+            return arrays[plus], arrays[minus]
+    planes = [array for array in arrays.values() if array.ndim == 2]
+    if len(planes) != 1:
+        wanted = "rho_p1 and rho_m1, or one 2-D array" if allow_pair else "one 2-D array"
+        raise UsageError(f"{path}: it must hold {wanted}")
+    return planes[0]
+
+
+def _parse(data: bytes) -> dict[str, AnyArray]:
+    if data.startswith((b"\x93NUMPY", b"PK")):
+        loaded = np.load(io.BytesIO(data), allow_pickle=False)
+        return {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
+    from scipy.io import loadmat
+
+    return {k: v for k, v in loadmat(io.BytesIO(data)).items() if isinstance(v, np.ndarray)}

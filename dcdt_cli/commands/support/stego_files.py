@@ -1,0 +1,37 @@
+"""The outputs that `embed` and `simulate` share."""
+
+import os
+from collections.abc import Sequence
+
+from dcdt_cli.batch import paths
+from dcdt_cli.commands.support import array_files, per_image, pictures
+from dcdt_cli.commands.support.covers import Covers
+from dcdt_cli.commands.support.options import Run
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.jpeg.image import Image, count_changes
+
+_ENDING = ".stego.jpg"
+
+
+def plan(
+    run: Run, covers: Covers, arguments: Sequence[str], output: str | None, changes: str | None
+) -> list[per_image.Task]:
+    """A stego image for each cover, and a picture of its changes if asked."""
+    inputs = paths.without_outputs(paths.find_inputs(arguments, bool(covers.quality)), _ENDING)
+    if changes is None:
+        return per_image.plan(run, inputs, (output, _ENDING))
+    inputs = paths.without_outputs(inputs, ".changes.png")
+    if os.path.splitext(changes)[1] and not os.path.isdir(changes):
+        array_files.suffix_of(changes, [".png"])
+    return per_image.plan(run, inputs, (output, _ENDING), (changes, ".changes.png"))
+
+
+def made(
+    cover: Image, stego: Image, file: bytes, scheme: Scheme, bits: int, nzac: int, draw: bool
+) -> per_image.Made:
+    """The files and the report for one stego image."""
+    changes, rate = count_changes(cover, stego), bits / max(nzac, 1)
+    fields: dict[str, object] = {"bits": bits, "bpnzac": rate, "changes": changes}
+    fields |= {"method": scheme.name, "exponent": scheme.exponent_for(cover)}
+    contents = [file, pictures.change_map(cover, stego)] if draw else [file]
+    return per_image.Made(contents, fields, f"{rate:.3g} bpnzAC, {changes} changes")
