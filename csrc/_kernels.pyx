@@ -3,7 +3,7 @@
 
 import os
 
-from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -19,7 +19,7 @@ cdef extern from "kernels.h" nogil:
         Py_ssize_t stride
         int rows, columns
     ctypedef packed struct Column:
-        uint32_t slot, element
+        uint32_t slot, move
         uint16_t word[2]
         int16_t cost[2]
     ctypedef struct Code:
@@ -30,7 +30,9 @@ cdef extern from "kernels.h" nogil:
         size_t count
         uint32_t first_slot
         const uint8_t *target
-        int rows, height
+        int rows, height, layer
+    ctypedef struct Pruning:
+        float limit, share, lam "lambda"
     ctypedef struct Kernels:
         const char *name
         Census (*census)(const int16_t *, int, int) noexcept nogil
@@ -56,7 +58,7 @@ cdef extern from "kernels.h" nogil:
         void (*draw)(
             const float *, const float *, size_t, float, const uint32_t *, const int16_t *, int16_t *
         ) noexcept nogil
-        int (*viterbi)(const Trellis *, uint8_t *, size_t, int8_t *) noexcept nogil
+        int (*viterbi)(const Trellis *, uint8_t *, size_t, uint8_t *) noexcept nogil
         int (*gabor_counts)(Windows, Bank, double *) noexcept nogil
         int (*gabor_weights)(Windows, Bank, const float *, Bank, double *) noexcept nogil
         void (*gabor_energy)(Windows, Bank, float *) noexcept nogil

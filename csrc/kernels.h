@@ -53,7 +53,7 @@ typedef struct {
     void (*draw)(const float *plus, const float *minus, size_t n, float lambda,
                  const uint32_t *random, const int16_t *cover, int16_t *stego);
     /* Returns 1 if there is no solution. */
-    int (*viterbi)(const Trellis *trellis, uint8_t *decisions, size_t window, int8_t *changes);
+    int (*viterbi)(const Trellis *trellis, uint8_t *decisions, size_t window, uint8_t *flips);
 
     int (*gabor_counts)(Windows image, Bank bank, double *out);
     int (*gabor_weights)(Windows image, Bank bank, const float *change, Bank magnitudes,

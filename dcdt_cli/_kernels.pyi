@@ -1,4 +1,5 @@
 from dcdt_cli.arrays import AnyArray, Float32, Float64, Int16, UInt8
+from dcdt_cli.coding.pruning import Pruning
 
 def levels() -> list[str]: ...
 def level() -> str: ...
@@ -40,8 +41,7 @@ def select_columns(
     plus: Float32,
     minus: Float32,
     first: int,
-    limit: float,
-    scale: float,
+    pruning: Pruning,
     out: AnyArray,
 ) -> int: ...
 def sort_columns(
@@ -52,8 +52,9 @@ def viterbi(
     first_slot: int,
     target: UInt8,
     height: int,
+    layer: int,
     decisions: UInt8,
-    changes: AnyArray,
+    flips: UInt8,
 ) -> bool: ...
 def gabor_counts(padded: Float32, columns: int, taps: Float32, out: Float64) -> None: ...
 def gabor_weights(

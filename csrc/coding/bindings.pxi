@@ -1,10 +1,10 @@
 cdef extern from "coding/columns.h" nogil:
-    void c_add_syndrome "add_syndrome" (Code, const uint64_t *, const int16_t *, size_t, uint16_t *)
-    void c_syndrome_bits "syndrome_bits" (const uint16_t *, size_t, uint8_t *)
+    void c_add_syndrome "add_syndrome" (Code, const uint64_t *, const int16_t *, size_t, uint32_t *)
+    void c_syndrome_bits "syndrome_bits" (const uint32_t *, size_t, uint8_t *)
     void c_bin_costs "bin_costs" (const float *, const float *, size_t, int64_t *)
     size_t c_select_columns "select_columns" (Code, const uint64_t *, const int16_t *,
-                                              const float *, const float *, size_t, uint32_t, float,
-                                              float, Column *)
+                                              const float *, const float *, size_t, uint32_t,
+                                              Pruning, Column *)
     void c_sort_columns "sort_columns" (const Column *, size_t, uint32_t, int, size_t, int64_t *,
                                         Column *)
 
@@ -29,13 +29,13 @@ def draw(const float[::1] plus, const float[::1] minus, float lam, const uint32_
 
 
 def add_syndrome(int height, const uint64_t[::1] random, const int16_t[::1] values,
-                 uint16_t[::1] sums):
+                 uint32_t[::1] sums):
     with nogil:
         c_add_syndrome(Code(sums.shape[0], height), &random[0], &values[0], values.shape[0],
                        &sums[0])
 
 
-def syndrome_bits(const uint16_t[::1] sums, uint8_t[::1] bits):
+def syndrome_bits(const uint32_t[::1] sums, uint8_t[::1] bits):
     with nogil:
         c_syndrome_bits(&sums[0], sums.shape[0], &bits[0])
 
@@ -47,11 +47,12 @@ def bin_costs(const float[::1] plus, const float[::1] minus, int64_t[::1] bins):
 
 def select_columns(uint32_t slots, int height, const uint64_t[::1] random,
                    const int16_t[::1] values, const float[::1] plus, const float[::1] minus,
-                   uint32_t first, float limit, float scale, Column[::1] out):
+                   uint32_t first, pruning, Column[::1] out):
+    cdef Pruning rule = Pruning(pruning.limit, pruning.share, pruning.lam)
     cdef size_t count
     with nogil:
         count = c_select_columns(Code(slots, height), &random[0], &values[0], &plus[0], &minus[0],
-                                 values.shape[0], first, limit, scale, &out[0])
+                                 values.shape[0], first, rule, &out[0])
     return count
 
 
@@ -63,10 +64,10 @@ def sort_columns(const Column[::1] columns, uint32_t first_slot, int shift, int6
 
 
 def viterbi(const Column[::1] columns, uint32_t first_slot, const uint8_t[::1] target, int height,
-            uint8_t[:, ::1] decisions, int8_t[::1] changes):
+            int layer, uint8_t[:, ::1] decisions, uint8_t[::1] flips):
     cdef Trellis trellis = Trellis(&columns[0], columns.shape[0], first_slot, &target[0],
-                                   target.shape[0], height)
+                                   target.shape[0], height, layer)
     cdef int failed
     with nogil:
-        failed = check(active.viterbi(&trellis, &decisions[0, 0], decisions.shape[0], &changes[0]))
+        failed = check(active.viterbi(&trellis, &decisions[0, 0], decisions.shape[0], &flips[0]))
     return not failed

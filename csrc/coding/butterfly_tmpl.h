@@ -1,11 +1,10 @@
 /* One step of the trellis for each level, on 16-bit path metrics.
  *
- *   add_column   to[s] = min(from[s], from[s ^ word[0]] + cost[0], from[s ^ word[1]] + cost[1]),
- *                with two bits a state saved: whether a change won, and whether -1 beat +1
- *   decision     those bits for one state, as 0, +1 or -1
- *   every_other  the even or odd states of two vectors
- *
- * The high bits of a word choose the vector to load; the low bits permute within it. */
+ *   add_column   metrics[s] = min(metrics[s], metrics[s ^ word] + cost), in place, saving a bit a
+ *                state for whether the flip won. The word has its top bit set and its lowest clear,
+ *                so it pairs each vector with one in the other half and moves lanes two by two.
+ *   decision     the saved bit for a lane of the lower (0) or upper (1) vector of a pair
+ *   every_other  the even or odd lanes of two vectors */
 
 enum { STATES_PER_VECTOR = 2 * LANES };
 
@@ -13,39 +12,29 @@ enum { STATES_PER_VECTOR = 2 * LANES };
 
 INLINE vs least(vs a, vs b) { return (vs)_mm512_min_epi16((__m512i)a, (__m512i)b); }
 
-INLINE void add_column(const vs *from, vs *to, int vectors, const int word[2],
-                       const int16_t cost[2], uint8_t *decisions) {
-    /* Moving pairs and then rotating each pair spreads the work over two ports. A permutation of
-     * 16-bit lanes would take the busier port twice. */
-    __m512i pairs[2], turn[2];
-    for (int d = 0; d < 2; d++) {
-        pairs[d] = (__m512i)(lane_numbers() ^ (word[d] >> 1 & 15));
-        turn[d] = _mm512_set1_epi32(16 * (word[d] & 1));
-    }
-    const int high[2] = {word[0] >> 5, word[1] >> 5};
-    const vs price[2] = {cost[0] + (vs){0}, cost[1] + (vs){0}};
+INLINE void add_column(vs *metrics, int pairs, int word, int16_t cost, uint8_t *decisions) {
+    const __m512i order = (__m512i)(lane_numbers() ^ (word >> 1 & 15));
     __mmask32 *saved = (__mmask32 *)decisions;
-    _Pragma("GCC unroll 2") for (int v = 0; v < vectors; v++) {
-        vs moved[2], stay = from[v];
-        UNROLL for (int d = 0; d < 2; d++) {
-            __m512i other = _mm512_permutexvar_epi32(pairs[d], (__m512i)from[v ^ high[d]]);
-            moved[d] = (vs)_mm512_rolv_epi32(other, turn[d]) + price[d];
-        }
-        vs change = least(moved[0], moved[1]);
-        to[v] = least(stay, change);
-        _store_mask32(saved + 2 * v, _mm512_cmplt_epi16_mask((__m512i)change, (__m512i)stay));
-        _store_mask32(saved + 2 * v + 1,
-                      _mm512_cmplt_epi16_mask((__m512i)moved[1], (__m512i)moved[0]));
+    const size_t far = (word >> 5) * sizeof(vs);
+    _Pragma("GCC unroll 4") for (size_t at = 0; at < pairs * sizeof(vs); at += sizeof(vs)) {
+        vs *low = (vs *)((char *)metrics + at), *high = (vs *)((char *)metrics + (at ^ far));
+        vs a = *low, b = *high;
+        vs to_a = (vs)_mm512_permutexvar_epi32(order, (__m512i)b) + cost;
+        vs to_b = (vs)_mm512_permutexvar_epi32(order, (__m512i)a) + cost;
+        *low = least(a, to_a);
+        *high = least(b, to_b);
+        _store_mask32(saved++, _mm512_cmplt_epi16_mask((__m512i)to_a, (__m512i)a));
+        _store_mask32(saved++, _mm512_cmplt_epi16_mask((__m512i)to_b, (__m512i)b));
     }
 }
 
-INLINE int decision(const uint8_t *decisions, int state) {
-    const uint8_t *byte = decisions + state / 32 * 8 + state % 32 / 8;
-    return (byte[0] >> state % 8 & 1) * (1 - 2 * (byte[4] >> state % 8 & 1));
+INLINE int decision(const uint8_t *decisions, int pair, int side, int lane) {
+    return decisions[8 * pair + 4 * side + lane / 8] >> lane % 8 & 1;
 }
 
-INLINE vs every_other(vs a, vs b, int odd) {
-    vi index = lane_numbers() * 0x40004 + 0x20000 + odd * 0x10001;
+INLINE vs every_other(vs a, int odd_a, vs b, int odd_b) {
+    vi odd = ((lane_numbers() < 8) & odd_a) | ((lane_numbers() >= 8) & odd_b);
+    vi index = lane_numbers() * 0x40004 + 0x20000 + (odd << 16 | odd);
     return (vs)_mm512_permutex2var_epi16((__m512i)a, (__m512i)index, (__m512i)b);
 }
 
@@ -53,37 +42,27 @@ INLINE vs every_other(vs a, vs b, int odd) {
 
 INLINE vs least(vs a, vs b) { return (vs)_mm256_min_epi16((__m256i)a, (__m256i)b); }
 
-INLINE void add_column(const vs *from, vs *to, int vectors, const int word[2],
-                       const int16_t cost[2], uint8_t *decisions) {
-    const __m128i *halves = (const __m128i *)from;
-    __m256i bytes[2];
-    for (int d = 0; d < 2; d++)
-        bytes[d] = (__m256i)(((lane_numbers() & 3) * 0x04040404 + 0x03020100) ^
-                             (word[d] & 7) * 0x02020202);
-    const int high[2] = {word[0] >> 3, word[1] >> 3};
-    const vs price[2] = {cost[0] + (vs){0}, cost[1] + (vs){0}};
-    _Pragma("GCC unroll 2") for (int v = 0; v < vectors; v++) {
-        vs moved[2], stay = from[v];
-        UNROLL for (int d = 0; d < 2; d++) {
-            int half = 2 * v ^ high[d];
-            __m256i other = _mm256_set_m128i(halves[half ^ 1], halves[half]);
-            moved[d] = (vs)_mm256_shuffle_epi8(other, bytes[d]) + price[d];
-        }
-        vs change = least(moved[0], moved[1]);
-        to[v] = least(stay, change);
-        uint32_t bits = _mm256_movemask_epi8(
-            _mm256_packs_epi16((__m256i)(change < stay), (__m256i)(moved[1] < moved[0])));
-        memcpy(decisions + 4 * v, &bits, sizeof bits);
+INLINE void add_column(vs *metrics, int pairs, int word, int16_t cost, uint8_t *decisions) {
+    const __m256i order = (__m256i)(lane_numbers() ^ (word >> 1 & 7));
+    uint32_t *saved = (uint32_t *)decisions;
+    const size_t far = (word >> 4) * sizeof(vs);
+    _Pragma("GCC unroll 4") for (size_t at = 0; at < pairs * sizeof(vs); at += sizeof(vs)) {
+        vs *low = (vs *)((char *)metrics + at), *high = (vs *)((char *)metrics + (at ^ far));
+        vs a = *low, b = *high;
+        vs to_a = (vs)_mm256_permutevar8x32_epi32((__m256i)b, order) + cost;
+        vs to_b = (vs)_mm256_permutevar8x32_epi32((__m256i)a, order) + cost;
+        *low = least(a, to_a);
+        *high = least(b, to_b);
+        *saved++ = _mm256_movemask_epi8(_mm256_packs_epi16((__m256i)(to_a < a), (__m256i)(to_b < b)));
     }
 }
 
-INLINE int decision(const uint8_t *decisions, int state) {
-    const uint8_t *byte = decisions + state / 8 * 2;
-    return (byte[0] >> state % 8 & 1) * (1 - 2 * (byte[1] >> state % 8 & 1));
+INLINE int decision(const uint8_t *decisions, int pair, int side, int lane) {
+    return decisions[4 * pair + lane / 8 * 2 + side] >> lane % 8 & 1;
 }
 
-INLINE vs every_other(vs a, vs b, int odd) {
-    vi low = (vi)a << 16 * !odd >> 16, high = (vi)b << 16 * !odd >> 16;
+INLINE vs every_other(vs a, int odd_a, vs b, int odd_b) {
+    vi low = (vi)a << 16 * !odd_a >> 16, high = (vi)b << 16 * !odd_b >> 16;
     return (vs)_mm256_permute4x64_epi64(_mm256_packs_epi32((__m256i)low, (__m256i)high), 0xD8);
 }
 
@@ -95,50 +74,44 @@ INLINE vs least(vs a, vs b) {
     return out;
 }
 
-/* Permutes lanes by XOR with a constant, in steps that every instruction set has. */
-INLINE vs flipped(vs x, int k) {
-    if (k & 1) x = (vs)((vu)x << 16 | (vu)x >> 16);
+INLINE vs moved(vs x, int order) {
     vi y = (vi)x;
-    if (k & 2) y = SHUFFLE(vi, y, y, 1, 0, 3, 2);
-    if (k & 4) y = SHUFFLE(vi, y, y, 2, 3, 0, 1);
+    if (order & 1) y = SHUFFLE(vi, y, y, 1, 0, 3, 2);
+    if (order & 2) y = SHUFFLE(vi, y, y, 2, 3, 0, 1);
     return (vs)y;
 }
 
-/* The first direction leaves its sums in `to`; the second decides. */
-INLINE void add_direction(const vs *from, vs *to, int vectors, int high, int low, int16_t cost,
-                          vs *saved) {
-    for (int group = 0; group < vectors; group += 8) {
+/* `order` is a constant here, since not every instruction set can permute by a variable. */
+INLINE void add_column_in_order(vs *metrics, int pairs, int far, int order, int16_t cost,
+                                uint8_t *decisions) {
+    typedef uint8_t bytes __attribute__((vector_size(8)));
+    for (int group = 0; group < pairs; group += 4, decisions += 8) {
         vs bits = {0};
-        UNROLL for (int v = group; v < group + 8; v++) {
-            vs moved = flipped(from[v ^ high], low) + cost;
-            if (saved) {
-                vs change = least(to[v], moved);
-                bits = (bits + bits - (change < from[v])) * 2 - (moved < to[v]);
-                moved = least(from[v], change);
-            }
-            to[v] = moved;
+        UNROLL for (int i = 0; i < 4; i++) {
+            vs *low = metrics + group + i, *high = metrics + ((group + i) ^ far);
+            vs a = *low, b = *high, to_a = moved(b, order) + cost, to_b = moved(a, order) + cost;
+            *low = least(a, to_a);
+            *high = least(b, to_b);
+            bits = (bits + bits - (to_a < a)) * 2 - (to_b < b);
         }
-        if (saved) saved[group / 8] = bits;
+        bytes narrow = __builtin_convertvector(bits, bytes);
+        memcpy(decisions, &narrow, sizeof narrow);
     }
 }
 
-INLINE void add_column(const vs *from, vs *to, int vectors, const int word[2],
-                       const int16_t cost[2], uint8_t *decisions) {
-    UNROLL for (int d = 0; d < 2; d++)
-        UNROLL for (int low = 0; low < 8; low++)
-            if ((word[d] & 7) == low)
-                add_direction(from, to, vectors, word[d] >> 3, low, cost[d],
-                              d ? (vs *)decisions : NULL);
+INLINE void add_column(vs *metrics, int pairs, int word, int16_t cost, uint8_t *decisions) {
+    UNROLL for (int order = 0; order < 4; order++)
+        if ((word >> 1 & 3) == order)
+            add_column_in_order(metrics, pairs, word >> 3, order, cost, decisions);
 }
 
-INLINE int decision(const uint8_t *decisions, int state) {
-    int bits = ((const vs *)decisions)[state / 64][state % 8] >> (14 - 2 * (state / 8 % 8));
-    return (bits >> 1 & 1) * (1 - 2 * (bits & 1));
+INLINE int decision(const uint8_t *decisions, int pair, int side, int lane) {
+    return decisions[pair / 4 * 8 + lane] >> (7 - 2 * (pair % 4) - side) & 1;
 }
 
-INLINE vs every_other(vs a, vs b, int odd) {
-    return odd ? SHUFFLE(vs, a, b, 1, 3, 5, 7, 9, 11, 13, 15)
-               : SHUFFLE(vs, a, b, 0, 2, 4, 6, 8, 10, 12, 14);
+INLINE vs every_other(vs a, int odd_a, vs b, int odd_b) {
+    vs low = (vs)((vu)a >> 16 * odd_a), high = (vs)((vu)b >> 16 * odd_b);
+    return SHUFFLE(vs, low, high, 0, 2, 4, 6, 8, 10, 12, 14);
 }
 
 #endif

@@ -13,22 +13,26 @@ static inline uint32_t words_of(Code code, uint64_t random) {
 }
 
 void add_syndrome(Code code, const uint64_t *random, const int16_t *values, size_t n,
-                  uint16_t *sums) {
-    static const uint32_t layers[4] = {0, 0xFFFF, 0xFFFFFFFF, 0xFFFF0000}; /* a Gray code */
+                  uint32_t *sums) {
+    static const uint32_t layers[2][4] = {{0, 0xFFFF, 0xFFFFFFFF, 0xFFFF0000}, /* Gray codes */
+                                          {0, 0xFFFF0000, 0xFFFFFFFF, 0xFFFF}};
     for (size_t i = 0; i < n; i += 4) {
         uint64_t four = 1;
         if (n - i >= 4) memcpy(&four, values + i, sizeof four);
         if (!four) continue; /* most coefficients are zero, and they come in runs */
-        for (size_t j = i; j < i + 4 && j < n; j++) {
-            uint32_t both = words_of(code, random[j]) & layers[values[j] & 3];
-            sums[slot_of(code, random[j])] ^= both ^ both >> 16;
-        }
+        for (size_t j = i; j < i + 4 && j < n; j++)
+            sums[slot_of(code, random[j])] ^=
+                words_of(code, random[j]) & layers[random[j] >> 63][values[j] & 3];
     }
 }
 
-void syndrome_bits(const uint16_t *sums, size_t slots, uint8_t *bits) {
-    unsigned state = 0;
-    for (size_t i = 0; i < slots; i++, state >>= 1) bits[i] = (state ^= sums[i]) & 1;
+void syndrome_bits(const uint32_t *sums, size_t slots, uint8_t *bits) {
+    uint32_t state = 0;
+    for (size_t i = 0; i < slots; i++, state = state >> 1 & 0x7FFF7FFF) {
+        state ^= sums[i];
+        bits[2 * i] = state & 1;
+        bits[2 * i + 1] = state >> 16 & 1;
+    }
 }
 
 static inline float cheaper(float a, float b) { return a < b ? a : b; }
@@ -42,26 +46,30 @@ void bin_costs(const float *plus, const float *minus, size_t n, int64_t *bins) {
     }
 }
 
-static inline int16_t quantize(float cost, float scale) {
-    if (!(cost < WET)) return FORBIDDEN;
-    int rounded = cheaper(cost * scale, FORBIDDEN / 4) + 0.5f;
-    return rounded > 1 ? rounded : 1; /* no change is free */
+static inline int16_t quantize(float nats, int allowed) {
+    int rounded = cheaper(nats * UNITS_PER_NAT, FORBIDDEN / 4) + 0.5f;
+    return !allowed ? FORBIDDEN : rounded > 1 ? rounded : 1; /* no change is free */
 }
 
 size_t select_columns(Code code, const uint64_t *random, const int16_t *values, const float *plus,
-                      const float *minus, size_t n, uint32_t first, float limit, float scale,
-                      Column *out) {
-    size_t count = 0;
+                      const float *minus, size_t n, uint32_t first, Pruning pruning, Column *out) {
+    size_t cheap = 0, count = 0;
     for (size_t i = 0; i < n; i++) { /* without a branch, which could not be predicted */
-        out[count].element = i;
-        count += cheaper(plus[i], minus[i]) < limit;
+        out[cheap].move = i;
+        cheap += cheaper(plus[i], minus[i]) < pruning.limit;
     }
-    for (Column *column = out; column < out + count; column++) {
-        uint32_t i = column->element, words = words_of(code, random[i]);
-        int up = 16 * (values[i] & 1); /* +1 flips the first layer of an even value */
-        *column = (Column){slot_of(code, random[i]), first + i,
-                           {words >> up, words >> (16 - up)},
-                           {quantize(plus[i], scale), quantize(minus[i], scale)}};
+    for (size_t k = 0; k < cheap; k++) {
+        uint32_t i = out[k].move, words = words_of(code, random[i]);
+        int up = (values[i] ^ random[i] >> 63) & 1;
+        const float both[2] = {plus[i], minus[i]}, cost[2] = {both[up], both[!up]};
+        /* A flip in the first layer also gives up the second, which is worth ln(1 + e^-x) at a
+         * cost of x nats. This parabola is within 0.06 of that. */
+        float nats[2] = {cost[0] * pruning.lambda, cost[1] * pruning.lambda};
+        float left = 1 - cheaper(nats[1] * (1.0f / 3), 1);
+        out[count] = (Column){slot_of(code, random[i]), 2 * (first + i) + up, {words, words >> 16},
+                              {quantize(nats[0] + 0.693f * left * left, cost[0] < pruning.limit),
+                               quantize(nats[1], cost[1] < pruning.limit)}};
+        count += (uint16_t)random[i] < pruning.share * 65536;
     }
     return count;
 }

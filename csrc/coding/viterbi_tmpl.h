@@ -1,92 +1,117 @@
-/* The cheapest changes with a given syndrome. A state is the partial syndrome of the `height`
- * rows from the current one on. Both layers share the trellis, so each column has three branches. */
+/* The cheapest flips in one layer that have a given syndrome. A state is the partial syndrome of
+ * the `height` rows from the current one on. */
 #include "butterfly_tmpl.h"
 
-/* Metrics run from CHEAPEST up. UNREACHED + FORBIDDEN still fits in 16 bits, and FORBIDDEN added
- * to any metric is no better than UNREACHED. */
-enum { CHEAPEST = -1, UNREACHED = FORBIDDEN - 1 };
+enum { UNREACHED = FORBIDDEN - 1 }; /* this plus any cost still fits in 16 bits */
 
-/* The row that a column starts in, and its words cut to the rows that count. */
-INLINE int place(const Trellis *t, size_t index, int word[2]) {
-    const Column *column = &t->columns[index];
-    int row = (int)(column->slot - t->first_slot) - (t->height - 1), early = row < 0 ? -row : 0;
-    row += early;
-    int mask = (1 << MIN(t->height, t->rows - row)) - 1;
-    word[0] = column->word[0] >> early & mask;
-    word[1] = column->word[1] >> early & mask;
-    return row;
+/* Where a state's metric is kept. Every word has its top and bottom bits set, so with neighbours
+ * swapped in the upper half no flip parts a pair of lanes, and 32-bit permutations suffice. */
+INLINE int stored(int state, int height) { return state ^ state >> (height - 1); }
+
+typedef struct {
+    const Trellis *trellis;
+    vs *metrics;
+    uint8_t *free_bits; /* for each free row and each state after it, the bit that it took */
+    uint8_t *decisions;
+    size_t column; /* the next to be decided */
+    int row, state;
+} Walk;
+
+INLINE int row_of(const Trellis *t, size_t column) {
+    return t->columns[column].slot - t->first_slot;
+}
+
+static void close_free_row(const Walk *w) {
+    int height = w->trellis->height, half = 1 << (height - 1);
+    int16_t *metric = (int16_t *)w->metrics;
+    uint8_t *bits = w->free_bits + w->row * half;
+    for (int s = 0; s < half; s++) {
+        int16_t even = metric[stored(2 * s, height)], odd = metric[stored(2 * s + 1, height)];
+        bits[s] = odd < even;
+        metric[s] = MIN(even, odd);
+    }
+    for (int s = half; s < 2 * half; s++) metric[s] = UNREACHED;
 }
 
 /* Keeps the states that meet this row's target bit. Returns 0 if there are none. */
-INLINE int close_row(vs *metrics, int vectors, int bit) {
-    vs lowest = UNREACHED + (vs){0};
-    for (int v = 0; v < vectors / 2; v++) {
-        metrics[v] = every_other(metrics[2 * v], metrics[2 * v + 1], bit);
-        lowest = least(lowest, metrics[v]);
+INLINE int close_row(const Walk *w) {
+    const Trellis *t = w->trellis;
+    if (w->row < t->height - 1) return close_free_row(w), 1;
+    int half = (1 << t->height) / STATES_PER_VECTOR / 2, bit = t->target[w->row - t->height + 1];
+    vs *metrics = w->metrics, lowest = UNREACHED + (vs){0};
+    if (half == 1) lowest = metrics[0] = every_other(metrics[0], bit, metrics[1], !bit);
+    for (int side = 0; side < 2; side++) {
+        for (int v = side * (half / 2); v < (side + 1) * (half / 2); v++) {
+            metrics[v] = every_other(metrics[2 * v], bit ^ side, metrics[2 * v + 1], bit ^ side);
+            lowest = least(lowest, metrics[v]);
+        }
     }
     int16_t floor = UNREACHED;
     for (int i = 0; i < STATES_PER_VECTOR; i++) floor = MIN(floor, lowest[i]);
-    if (floor > 255) /* now and then, to stay in range */
-        for (int v = 0; v < vectors / 2; v++)
-            metrics[v] -= (metrics[v] < UNREACHED) & (int16_t)(floor - CHEAPEST);
-    for (int v = vectors / 2; v < vectors; v++) metrics[v] = UNREACHED + (vs){0};
+    if (floor > 1024) /* now and then, to stay in range */
+        for (int v = 0; v < half; v++) metrics[v] -= (metrics[v] < UNREACHED) & floor;
+    for (int v = half; v < 2 * half; v++) metrics[v] = UNREACHED + (vs){0};
     return floor < UNREACHED;
 }
 
-typedef struct {
-    size_t column; /* the next to be decided */
-    int row, state;
-} Position;
-
-/* Runs from `at` to column `end`, and leaves `at` there on the cheapest state. */
-static int forward(const Trellis *t, Position *at, size_t end, vs *metrics, uint8_t *decisions) {
-    int states = 1 << t->height, vectors = states / STATES_PER_VECTOR;
-    vs *from = metrics, *to = metrics + vectors;
-    for (int v = 0; v < vectors; v++) from[v] = UNREACHED + (vs){0};
-    ((int16_t *)from)[at->state] = CHEAPEST;
-    for (; at->column < end; at->column++, decisions += states / 4) {
-        int word[2];
-        for (int row = place(t, at->column, word); at->row < row; at->row++)
-            if (!close_row(from, vectors, t->target[at->row])) return 0;
-        add_column(from, to, vectors, word, t->columns[at->column].cost, decisions);
-        vs *swap = from;
-        from = to, to = swap;
+/* Runs on to column `end`, and stops there on the cheapest state. Returns 0 if there is no path. */
+static int forward(Walk *w, size_t end) {
+    const Trellis *t = w->trellis;
+    const int height = t->height, states = 1 << height;
+    int16_t *metric = (int16_t *)w->metrics;
+    for (int s = 0; s < states; s++) metric[s] = UNREACHED;
+    metric[stored(w->state, height)] = 0;
+    for (uint8_t *saved = w->decisions; w->column < end; w->column++, saved += states / 8) {
+        for (; w->row < row_of(t, w->column); w->row++)
+            if (!close_row(w)) return 0;
+        const Column *column = &t->columns[w->column];
+        if (column->cost[t->layer] < FORBIDDEN)
+            add_column(w->metrics, states / STATES_PER_VECTOR / 2, column->word[t->layer] ^ 1,
+                       column->cost[t->layer], saved);
     }
-    for (; end == t->count && at->row < t->rows; at->row++)
-        if (!close_row(from, vectors, t->target[at->row])) return 0;
-    const int16_t *metric = (const int16_t *)from;
-    at->state = 0;
+    for (; end == t->count && w->row < t->rows + height - 1; w->row++)
+        if (!close_row(w)) return 0;
+    int best = 0;
     for (int s = 1; s < states; s++)
-        if (metric[s] < metric[at->state]) at->state = s;
+        if (metric[s] < metric[best]) best = s;
+    w->state = stored(best, height);
     return 1;
 }
 
-/* Follows the decisions, which start at column `start`, from `at` back to column `end`. */
-static void backward(const Trellis *t, Position *at, size_t end, size_t start,
-                     const uint8_t *decisions, int8_t *changes) {
-    while (at->column > end) {
-        int word[2];
-        for (int row = place(t, --at->column, word); at->row > row;)
-            at->state = 2 * at->state + t->target[--at->row];
-        int change = decision(decisions + ((at->column - start) << (t->height - 2)), at->state);
-        if (change) at->state ^= word[change < 0];
-        changes[at->column] = change;
+/* Follows the decisions, which start at column `start`, back to column `end`. */
+static void backward(Walk *w, size_t end, size_t start, uint8_t *flips) {
+    const Trellis *t = w->trellis;
+    const int height = t->height, free_rows = height - 1;
+    while (w->column > end) {
+        const Column *column = &t->columns[--w->column];
+        while (w->row > row_of(t, w->column)) {
+            int row = --w->row;
+            w->state = 2 * w->state + (row < free_rows ? w->free_bits[row << free_rows | w->state]
+                                                       : t->target[row - free_rows]);
+        }
+        int word = column->word[t->layer], at = stored(w->state, height), side = at >> free_rows;
+        int pair = (side ? at ^ word : at) / STATES_PER_VECTOR;
+        const uint8_t *saved = w->decisions + ((w->column - start) << (height - 3));
+        flips[w->column] = column->cost[t->layer] < FORBIDDEN &&
+                           decision(saved, pair, side, at % STATES_PER_VECTOR);
+        if (flips[w->column]) w->state ^= word;
     }
 }
 
-/* `decisions` is aligned to 16 bytes and holds `window` columns. A longer trellis is settled a
+/* `decisions` is aligned to 8 bytes and holds `window` columns. A longer trellis is settled a
  * window at a time, less the last eighth, where the best path may yet change. */
-static int viterbi(const Trellis *t, uint8_t *decisions, size_t window, int8_t *changes) {
-    vs *metrics = scratch(2 * sizeof(int16_t) << t->height);
+static int viterbi(const Trellis *t, uint8_t *decisions, size_t window, uint8_t *flips) {
+    size_t states = (size_t)1 << t->height;
+    vs *metrics = scratch(states * sizeof(int16_t) + t->height * states / 2);
     if (!metrics) return -1;
-    Position settled = {0};
+    Walk settled = {t, metrics, (uint8_t *)metrics + states * sizeof(int16_t), decisions, 0, 0, 0};
     int solved;
     do {
         size_t start = settled.column, end = MIN(t->count, start + window);
-        if (!(solved = forward(t, &settled, end, metrics, decisions))) break;
-        if (end < t->count) backward(t, &settled, end - window / 8, start, decisions, changes);
-        Position rest = settled;
-        backward(t, &rest, start, start, decisions, changes);
+        if (!(solved = forward(&settled, end))) break;
+        if (end < t->count) backward(&settled, end - window / 8, start, flips);
+        Walk rest = settled;
+        backward(&rest, start, start, flips);
     } while (settled.column < t->count);
     free(metrics);
     return !solved;

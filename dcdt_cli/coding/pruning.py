@@ -17,16 +17,17 @@ from dcdt_cli.threads import run_all, spans
 _BINS = 4096  # by the top 12 bits of a float32 after its sign
 _BIN_SHIFT = 19
 _PART = 1 << 20
-_ENTROPY_LEFT_OUT = 0.002  # the share of the payload that a perfect code would put in those skipped
+_ENTROPY_LEFT_OUT = 0.006  # the share of the payload that a perfect code would put in those skipped
 _FEWEST_PER_BIT = 4
-_UNITS_PER_NAT = 64
+_MOST_PER_BIT = 128
 
 
 class Pruning(NamedTuple):
-    """Elements that cost `limit` or more are skipped; costs times `scale` are rounded."""
+    """Changes that cost `limit` or more are skipped, and all but a random `share` of the rest."""
 
     limit: float
-    scale: float
+    share: float
+    lam: float  # turns costs into nats
 
 
 def choose_pruning(costs: Costs, bits: int, prune: bool, threads: int) -> Pruning:
@@ -40,7 +41,7 @@ def choose_pruning(costs: Costs, bits: int, prune: bool, threads: int) -> Prunin
     bins = np.sum(run_all(histogram, spans(len(costs.rho_p1), _PART), threads), axis=0)
     used = np.flatnonzero(bins).astype(np.int32)
     if not len(used):
-        return Pruning(WET, 1.0)
+        return Pruning(WET, 1.0, 1.0)
     counts = bins[used].astype(np.float64)
     tops = ((used + 1) << _BIN_SHIFT).view(np.float32).astype(np.float64)
 
@@ -48,8 +49,12 @@ def choose_pruning(costs: Costs, bits: int, prune: bool, threads: int) -> Prunin
         value, slope = gibbs.entropy_terms(lam * tops)
         return float(counts @ value), float(counts @ slope)
 
-    enough = min(int(np.searchsorted(counts.cumsum(), _FEWEST_PER_BIT * bits)), len(used) - 1)
+    cheaper = counts.cumsum()
+    enough, plenty = np.searchsorted(cheaper[:-1], [_FEWEST_PER_BIT * bits, _MOST_PER_BIT * bits])
     lam, _ = gibbs.solve(entropy, min(bits, counts.sum()), 3 / tops[enough], 0.01)
     carried = (counts * gibbs.entropy_terms(lam * tops)[0]).cumsum()
-    last = max(int(np.searchsorted(carried, (1 - _ENTROPY_LEFT_OUT) * carried[-1])), enough)
-    return Pruning(min(float(tops[last]), WET) if prune else WET, lam * _UNITS_PER_NAT)
+    if not prune:
+        return Pruning(WET, 1.0, lam)
+    last = np.searchsorted(carried, (1 - _ENTROPY_LEFT_OUT) * carried[-1]).clip(enough, plenty)
+    share = 2 * _MOST_PER_BIT * bits / cheaper[last]  # below 1 only when many costs are equal
+    return Pruning(min(tops[last], WET), min(share, 1.0), lam)

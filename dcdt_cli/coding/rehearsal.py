@@ -11,8 +11,9 @@ from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 
 
 def embed_random(cover: Image, scheme: Scheme, payload: float, height: int, key: bytes) -> Image:
-    """Embed exactly `payload` bpnzAC of random bits, without framing, repeatably for a key."""
+    """Embed `payload` bpnzAC of random bits, without framing, repeatably for a key."""
     bits = payload_bits(cover, payload, scheme.channels)
+    bits += bits % 2
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
     values = join(planes).copy()
     if not bits:

@@ -1,9 +1,9 @@
 """Two-layer ±1 syndrome-trellis codes (Filler, Judas and Fridrich, 2011).
 
-The layers are the two Gray-code bits of a value modulo 4, and a change of ±1 flips exactly one of
-them. Both feed one banded parity-check matrix, so a single Viterbi pass finds the cheapest changes
-for both together. The key sends each element to a row of the matrix, which shuffles the elements
-without a permutation ever being stored. docs/format.md has the definition.
+The layers are the two Gray-code bits of a value modulo 4. A change of +1 flips one and −1 the
+other, so an element that changed in the first layer is wet in the second. The key sends each
+element to a row of the parity-check matrices, which shuffles the elements without a permutation
+ever being stored. docs/format.md has the definition.
 """
 
 from dataclasses import dataclass
@@ -22,12 +22,13 @@ DEFAULT_HEIGHT = 12
 MOST_BITS_PER_ELEMENT = 0.6
 """Up to this rate, over the elements that are not wet, a solution all but always exists."""
 
-COLUMN = np.dtype([("slot", "u4"), ("element", "u4"), ("word", "u2", 2), ("cost", "i2", 2)])
-_SEGMENT_SHIFT = 14
+COLUMN = np.dtype([("slot", "u4"), ("move", "u4"), ("word", "u2", 2), ("cost", "i2", 2)])
+FORBIDDEN = 16384
+_SEGMENT_SHIFT = 13
 _SEGMENT = 1 << _SEGMENT_SHIFT
 _PART = 1 << 20
-_DECISION_BYTES = 8 << 20
-_SHORTEST_WINDOW = 8192
+_DECISION_BYTES = 4 << 20
+_SHORTEST_WINDOW = 16384
 
 
 class UnsolvableError(Exception):
@@ -36,9 +37,9 @@ class UnsolvableError(Exception):
 
 @dataclass(frozen=True)
 class Code:
-    """A parity-check matrix for `bits` message bits.
+    """The parity-check matrices for an even number of `bits`, which the layers take in turn.
 
-    Its rows, or slots, come in segments that each start with `height` − 1 rows that carry
+    Their rows, or slots, come in segments that each start with `height` − 1 rows that carry
     nothing. No column reaches past those, so segments can be solved apart.
     """
 
@@ -48,13 +49,13 @@ class Code:
 
     @property
     def segments(self) -> list[slice]:
-        """The message bits in each segment."""
-        return spans(self.bits, _SEGMENT - (self.height - 1))
+        """The pairs of message bits in each segment."""
+        return spans(self.bits // 2, _SEGMENT - (self.height - 1))
 
     @property
     def slots(self) -> int:
         """The number of rows."""
-        return self.bits + len(self.segments) * (self.height - 1)
+        return self.bits // 2 + len(self.segments) * (self.height - 1)
 
 
 def check_height(height: int) -> None:
@@ -77,15 +78,15 @@ def syndrome(code: Code, values: Int16, threads: int = 1) -> UInt8:
     share = -(-len(values) // (threads * _PART)) * _PART
 
     def add(part: slice) -> AnyArray:
-        sums = np.zeros(code.slots, np.uint16)
+        sums = np.zeros(code.slots, np.uint32)
         for s, random in keystream.pieces(code.key, part, "<u8"):
             _kernels.add_syndrome(code.height, random, values[s], sums)
         return sums
 
-    rows = np.empty(code.slots, np.uint8)
+    rows = np.empty((code.slots, 2), np.uint8)
     sums = np.bitwise_xor.reduce(run_all(add, spans(len(values), share), threads))
-    _kernels.syndrome_bits(sums, rows)
-    return np.concatenate([rows[s][code.height - 1 :] for s in spans(code.slots, _SEGMENT)])
+    _kernels.syndrome_bits(sums, rows.ravel())
+    return np.concatenate([rows[s][code.height - 1 :] for s in spans(code.slots, _SEGMENT)]).ravel()
 
 
 def embed(
@@ -103,7 +104,7 @@ def embed(
     Wet elements and those at the sorted indices `fixed` stay as they are. With `prune`, so do
     those too costly to be worth a look. On UnsolvableError nothing has changed.
     """
-    target = message ^ syndrome(code, values, threads)
+    target = (message ^ syndrome(code, values, threads)).reshape(-1, 2)
     pruning = choose_pruning(costs, code.bits, prune, threads)
     parts = run_all(
         lambda part: _columns(code, values, costs, fixed, pruning, part),
@@ -115,9 +116,11 @@ def embed(
         found = np.concatenate([pieces[segment] for pieces in parts]).view(COLUMN)
         columns, _ = _sorted(found, segment * _SEGMENT, 0, _SEGMENT)
         rows = target[code.segments[segment]]
-        changes = viterbi(columns, segment * _SEGMENT, rows, code.height)
-        made = np.flatnonzero(changes)
-        return columns["element"][made], changes[made]
+        first = viterbi(columns, segment * _SEGMENT, rows[:, 0].copy(), code.height, 0)
+        columns["cost"][first, 1] = FORBIDDEN
+        second = viterbi(columns, segment * _SEGMENT, rows[:, 1].copy(), code.height, 1)
+        moves = np.concatenate([columns["move"][first], columns["move"][second] ^ 1])
+        return moves >> 1, 1 - 2 * (moves & 1).astype(np.int16)
 
     # Threads would not repay their start on a small image.
     many = threads if len(values) > _PART else 1
@@ -126,18 +129,18 @@ def embed(
 
 
 def viterbi(
-    columns: AnyArray, first_slot: int, target: UInt8, height: int, window: int | None = None
-) -> AnyArray:
-    """The change for each of one segment's sorted columns, deciding `window` of them at a time."""
-    width = 2**height // 4
+    columns: AnyArray, first_slot: int, target: UInt8, height: int, layer: int, window: int = 0
+) -> Index:
+    """Which of a segment's sorted columns to flip in a layer, deciding `window` of them at a time."""
+    width = 2**height // 8
     window = window or max(_DECISION_BYTES // width, _SHORTEST_WINDOW)
     window = min(window, len(columns) + 1)
     memory = np.empty(window * width + 64, np.uint8)
     decisions = memory[-memory.ctypes.data % 64 :][: window * width].reshape(window, width)
-    changes = np.zeros(len(columns), np.int8)
-    if not _kernels.viterbi(columns, first_slot, target, height, decisions, changes):
+    flips = np.zeros(len(columns), np.uint8)
+    if not _kernels.viterbi(columns, first_slot, target, height, layer, decisions, flips):
         raise UnsolvableError
-    return changes
+    return np.flatnonzero(flips.view(bool))
 
 
 def _columns(
@@ -154,7 +157,7 @@ def _columns(
             local = fixed[start:stop] - s.start
             plus[local] = minus[local] = np.inf
         count += _kernels.select_columns(
-            slots, code.height, random, values[s], plus, minus, s.start, *pruning, found[count:]
+            slots, code.height, random, values[s], plus, minus, s.start, pruning, found[count:]
         )
     columns, ends = _sorted(found[:count], 0, _SEGMENT_SHIFT, len(code.segments))
     return np.split(columns.view(np.uint8), COLUMN.itemsize * ends[:-1])
