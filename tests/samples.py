@@ -1,0 +1,72 @@
+"""Covers made at test time."""
+
+import io
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import PIL.Image
+import skimage.data
+
+import dcdt_cli as dcdt
+
+DCDT = [sys.executable, "-m", "dcdt_cli"]
+
+
+@cache
+def _astronaut():
+    return skimage.data.astronaut()
+
+
+def photo(height=128, width=128, colour=False, top=250, left=60):
+    pixels = _astronaut()[top : top + height, left : left + width]
+    return np.ascontiguousarray(pixels if colour else pixels[..., 1])
+
+
+def noise(height, width, seed=0):
+    return np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)
+
+
+def encoded(pixels, kind, **options):
+    out = io.BytesIO()
+    PIL.Image.fromarray(pixels).save(out, kind, **options)
+    return out.getvalue()
+
+
+def jpeg(pixels, **options):
+    return encoded(pixels, "JPEG", **options)
+
+
+def cover(height=128, width=128, colour=False, **options):
+    return dcdt.read(jpeg(photo(height, width, colour), **options))
+
+
+def to_bytes(image):
+    out = io.BytesIO()
+    dcdt.write(image, out)
+    return out.getvalue()
+
+
+def random_bytes(count, seed=0):
+    return np.random.default_rng(seed).bytes(count)
+
+
+def change(before, after):
+    return after.coefficients[0] - before.coefficients[0]
+
+
+def tool(command, data):
+    """Pipe `data` through one of libjpeg's programs, which must not warn."""
+    done = subprocess.run(command.split(), input=data, capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, b""), done.stderr
+    return done.stdout
+
+
+def fill_folder(folder, count, kind="JPEG", size=48, **options):
+    folder.mkdir()
+    for i in range(count):
+        pixels = photo(size, size, top=200 + 37 * (i // 8), left=20 + 41 * (i % 8))
+        name = f"{i:02}.{'jpg' if kind == 'JPEG' else kind.lower()}"
+        (folder / name).write_bytes(encoded(pixels, kind, **options))
+    return folder

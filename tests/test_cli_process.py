@@ -1,0 +1,135 @@
+"""What needs a real process: pipes, terminals, signals and limits."""
+
+import os
+import pty
+import resource
+import signal
+import subprocess
+import sys
+
+from samples import DCDT, fill_folder
+
+import dcdt_cli as dcdt
+
+
+def run(words, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run([*DCDT, *words.split()], check=False, **options)
+
+
+def on_a_terminal(words, answers=()):
+    """The exit status and all that was shown. Each answer is typed at the next prompt."""
+    main, far = pty.openpty()
+    child = subprocess.Popen(
+        [*DCDT, *words.split()], stdin=far, stdout=far, stderr=far, start_new_session=True
+    )
+    os.close(far)
+    shown, answers = b"", list(answers)
+    try:
+        while piece := os.read(main, 4096):
+            shown += piece
+            if answers and piece.endswith(b": "):
+                os.write(main, answers.pop(0) + b"\n")
+    except OSError:  # the child has closed the terminal
+        pass
+    os.close(main)
+    return child.wait(), shown.decode()
+
+
+def test_pipes_from_end_to_end(here):
+    stego = run("embed cover.jpg -m - -o -", input=b"\0piped\xff").stdout
+    assert run("extract -", input=stego).stdout == b"\0piped\xff"
+
+
+def test_the_prompt_hides_and_confirms(here):
+    status, shown = on_a_terminal("embed cover.jpg -m msg.bin -p", [b"hunter2", b"hunter3"])
+    assert (status, "differ" in shown) == (2, True)
+    status, shown = on_a_terminal("embed cover.jpg -m msg.bin -p", [b"hunter2", b"hunter2"])
+    assert (status, "hunter2" in shown) == (0, False)
+    assert dcdt.extract(dcdt.read("cover.stego.jpg"), "hunter2") == bytes(range(100))
+
+
+def test_a_prompt_without_a_terminal_does_not_wait(here):
+    done = run("embed cover.jpg -m msg.bin -p", stdin=subprocess.DEVNULL, start_new_session=True)
+    assert (done.returncode, b"no terminal" in done.stderr) == (2, True)
+
+
+def test_a_terminal_gets_text_but_not_binary(here):
+    dcdt.write(dcdt.embed(dcdt.read("cover.jpg"), "héllo".encode()), "text.jpg")
+    dcdt.write(dcdt.embed(dcdt.read("cover.jpg"), b"\x1b[2J"), "binary.jpg")
+    assert on_a_terminal("extract text.jpg") == (0, "héllo\r\n")
+    status, shown = on_a_terminal("extract binary.jpg")
+    assert (status, "\x1b" in shown, "give -o FILE" in shown) == (2, False, True)
+
+
+def test_a_closed_pipe_gets_one_line(here):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = run("capacity cover.jpg", stdout=writer)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (1, b"dcdt: error: standard output: Broken pipe\n")
+
+
+def test_a_write_that_fails_part_way_leaves_the_old_file(here):
+    (here / "out.jpg").write_bytes(b"old")
+    done = run(
+        "embed cover.jpg -m msg.bin -o out.jpg -f",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+    )
+    assert (done.returncode, done.stderr) == (
+        1,
+        b"dcdt: error: cover.jpg: out.jpg: File too large\n",
+    )
+    assert sorted(os.listdir()) == ["cover.jpg", "msg.bin", "out.jpg"]
+    assert (here / "out.jpg").read_bytes() == b"old"
+
+
+def test_ctrl_c_stops_a_batch_and_leaves_only_whole_files(here):
+    fill_folder(here / "covers", 24, size=200, quality=95)
+    words = "embed covers -m msg.bin -o out --height 15 -p key -j 2"
+    child = subprocess.Popen(
+        [*DCDT, *words.split()],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+    )
+    child.stdout.readline()
+    os.killpg(child.pid, signal.SIGINT)
+    assert child.communicate()[1] == b"dcdt: interrupted\n"
+    assert child.returncode == -signal.SIGINT
+    made = list((here / "out").iterdir())
+    assert 0 < len(made) < 24
+    assert all(dcdt.read(path).nzac for path in made)
+
+
+def test_many_workers_fit_under_a_low_limit_on_open_files(here):
+    fill_folder(here / "covers", 40)
+    done = run(
+        "simulate covers --payload 0.4 -o out -j 40",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64)),
+    )
+    assert (done.returncode, len(os.listdir("out"))) == (0, 40)
+
+
+def test_embed_imports_nothing_heavy(here):
+    command = [sys.executable, "-X", "importtime", *DCDT[1:], "embed", "cover.jpg", "-m", "msg.bin"]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.split("|")[-1].strip().split(".")[0] for line in lines}
+    assert "numpy" in imported
+    assert not imported & {
+        "scipy",
+        "PIL",
+        "matplotlib",
+        "tqdm",
+        "distributed",
+        "jpegio",
+        "multiprocessing",
+    }
+
+
+def test_a_kernel_level_can_be_forced(here):
+    assert (
+        b"(portable kernels)"
+        in run("--version", env=os.environ | {"DCDT_KERNEL": "portable"}).stdout
+    )
+    assert run("capacity cover.jpg", env=os.environ | {"DCDT_KERNEL": "sse9"}).returncode == 2

@@ -1,0 +1,66 @@
+"""Against a real Dask scheduler and worker processes, on loopback."""
+
+import os
+import signal
+import socket
+import subprocess
+
+import numpy as np
+import pytest
+from samples import DCDT, fill_folder
+
+
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_results_match_a_local_run_though_a_worker_is_killed(client, cli, here):
+    fill_folder(here / "covers", 40, size=128)
+    words = "simulate covers --payload 0.4 --seed 3 --method dcdt-mipod"
+    victim = min(client.run(os.getpid).values())
+    command = [*DCDT, *words.split(), "-o", "remote", "--scheduler", client.scheduler.address]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        child.stdout.readline()
+        os.kill(victim, signal.SIGKILL)
+        assert len(os.listdir("remote")) < 40
+        assert child.communicate(timeout=200)[1] == b""
+    assert child.returncode == 0
+    cli(f"{words} -o local")
+    assert all(
+        (here / "remote" / p.name).read_bytes() == p.read_bytes()
+        for p in (here / "local").iterdir()
+    )
+
+
+def test_studies_match_a_local_run(client, cli, here):
+    (fill_folder(here / "covers", 16) / "bad.jpg").write_bytes(b"")
+    remote = ("--scheduler", client.scheduler.address)
+    cli("features covers --detector ccjrm --no-cache -o local.npz", status=3)
+    assert (
+        "bad.jpg"
+        in cli("features covers --detector ccjrm --no-cache -o remote.npz", *remote, status=3).err
+    )
+    assert np.array_equal(np.load("local.npz")["features"], np.load("remote.npz")["features"])
+    words = "evaluate covers --detector sca-gfr --classifier linear --payload 1 --no-cache --json"
+    assert cli(words, *remote, status=3).out == cli(words, status=3).out
+
+
+@pytest.mark.parametrize("words", ["embed cover.jpg -m msg.bin", "extract cover.jpg"])
+def test_secrets_have_no_way_to_a_cluster(cli, words):
+    assert "No such option" in cli(f"{words} --scheduler tcp://127.0.0.1:1", status=2).err
+
+
+def test_an_absent_scheduler_is_named(cli, monkeypatch):
+    monkeypatch.setattr("dcdt_cli.batch.cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        assert address in cli("simulate cover.jpg --payload 0.1 --scheduler", address, status=1).err
