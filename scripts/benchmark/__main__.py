@@ -1,0 +1,42 @@
+"""Time dcdt beside its peers, in one run, and print Markdown tables.
+
+    python scripts/benchmark ORIGINALS --photo PHOTO.jpg --folder COVERS --pystc LIBRARY
+
+ORIGINALS is a folder of 512×512 gray PNG or PGM files. conseal is needed; sealwatch, steghide and
+pySTC are used if they are there.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "1"
+
+import calls
+import click
+import processes
+
+SECTIONS = ("calls", "features", "coding", "limits", "start", "photo", "folder", "scale")
+
+
+@click.command(help=__doc__)
+@click.argument("originals", type=click.Path(exists=True, file_okay=False))
+@click.option("--photo", type=click.Path(exists=True, resolve_path=True), help="A large JPEG.")
+@click.option("--folder", type=click.Path(exists=True, resolve_path=True), help="Many JPEGs.")
+@click.option("--pystc", type=click.Path(exists=True), help="pySTC's compiled extension module.")
+@click.option("--only", type=click.Choice(SECTIONS), multiple=True)
+def main(originals, photo, folder, pystc, only):
+    files = calls.compress(originals)
+    sections = {
+        "calls": lambda: calls.against_peers(files[0], pystc),
+        "features": lambda: calls.features(files[0]),
+        "coding": lambda: calls.coding_loss(files, pystc),
+        "limits": lambda: calls.arithmetic_limits(files[0]),
+        "start": lambda: processes.start(files[0]),
+        "photo": lambda: photo and processes.large_photo(photo),
+        "folder": lambda: folder and processes.folder(folder),
+        "scale": lambda: photo and processes.scale(photo),
+    }
+    for name in only or SECTIONS:
+        sections[name]()
+
+
+main()

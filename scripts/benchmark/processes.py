@@ -1,0 +1,129 @@
+"""Whole commands, as a shell runs them."""
+
+import contextlib
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import PIL.Image
+from timing import heading, row
+
+import dcdt_cli as dcdt
+
+DCDT = str(Path(sys.executable).with_name("dcdt"))
+EMBED = [DCDT, "embed", "-q", "-f", "-o", "out.jpg"]
+
+
+@contextlib.contextmanager
+def scratch():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        yield
+
+
+def measure(commands, rounds):
+    """The shortest time in seconds and the peak memory in MB of each command, by GNU time."""
+    best = dict.fromkeys(commands, (float("inf"), 0))
+    environment = {k: v for k, v in os.environ.items() if k != "OPENBLAS_NUM_THREADS"}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            start = time.perf_counter()
+            subprocess.run(
+                ["time", "-f", "%M", "-o", "peak", *command], check=True, env=environment
+            )
+            seconds = time.perf_counter() - start
+            best[name] = min(best[name], (seconds, int(Path("peak").read_text()) * 1024 / 1e6))
+    return best
+
+
+def report(commands, rounds):
+    found = measure(commands, rounds)
+    first = next(iter(found.values()))
+    heading("Command", "Time, s", "Peak memory, MB", "Over the first: time", "Memory")
+    for name, (seconds, size) in found.items():
+        row(
+            name,
+            f"{seconds:.2f}",
+            f"{size:.0f}",
+            f"{seconds / first[0]:.2f}×",
+            f"{size / first[1]:.1f}×",
+        )
+
+
+def message_for(path, payload):
+    Path("msg").write_bytes(os.urandom(dcdt.capacity(dcdt.read(path), max_payload=payload)))
+
+
+def start(data):
+    with scratch():
+        Path("cover.jpg").write_bytes(data)
+        message_for("cover.jpg", 0.4)
+        commands = {
+            '`python -c "import numpy, click"`': [sys.executable, "-c", "import numpy, click"],
+            "`dcdt embed`, 512×512": [*EMBED, "cover.jpg", "-m", "msg"],
+            "The same with a passphrase": [*EMBED, "cover.jpg", "-m", "msg", "-p", "x"],
+        }
+        report(commands, 15)
+
+
+def large_photo(photo):
+    with scratch():
+        Path("short").write_bytes(os.urandom(1500))
+        steghide = [
+            "steghide",
+            "embed",
+            "-q",
+            "-f",
+            "-cf",
+            photo,
+            "-ef",
+            "short",
+            "-sf",
+            "out.jpg",
+            "-p",
+            "",
+        ]
+        peer = {"steghide, 1.5 kB": steghide} if shutil.which("steghide") else {}
+        report(peer | {"`dcdt embed`, 1.5 kB": [*EMBED, photo, "-m", "short"]}, 5)
+        message_for(photo, 0.4)
+        report(
+            {
+                f"`dcdt embed -j {n}`, 0.4 bpnzAC": [*EMBED, photo, "-m", "msg", "-j", n]
+                for n in "21"
+            },
+            4,
+        )
+
+
+def folder(covers):
+    with scratch():
+        simulate = [DCDT, "simulate", covers, "--payload", "0.4", "-q", "-f", "-o", "out"]
+        report({f"`dcdt simulate -j {n}`, a folder": [*simulate, "-j", n] for n in "21"}, 2)
+
+
+def scale(photo):
+    """Tiles the middle of the photo, so that every size has the same content."""
+    pixels = np.asarray(PIL.Image.open(photo).convert("RGB"))
+    tile = pixels[len(pixels) // 2 - 500 :][:1008, :1600]
+    heading("Megapixels", "`embed` at 0.1 bpnzAC: s", "MB", "`extract`: s", "MB")
+    for down, across in [(1, 1), (5, 2), (10, 10)]:
+        with scratch():
+            PIL.Image.fromarray(np.tile(tile, (down, across, 1))).save(
+                out := io.BytesIO(), "JPEG", quality=90
+            )
+            Path("cover.jpg").write_bytes(out.getvalue())
+            message_for("cover.jpg", 0.1)
+            extract = [DCDT, "extract", "out.jpg", "-q", "-f", "-o", "found"]
+            found = measure({"embed": [*EMBED, "cover.jpg", "-m", "msg"], "extract": extract}, 1)
+            assert Path("found").read_bytes() == Path("msg").read_bytes()
+            cells = [
+                text
+                for seconds, size in found.values()
+                for text in (f"{seconds:.2f}", f"{size:.0f}")
+            ]
+            row(f"{down * across * tile[..., 0].size / 1e6:.1f}", *cells)
