@@ -11,6 +11,18 @@ cdef extern from "kernels.h" nogil:
         int64_t nzac
         int largest
         uint32_t checksum
+    ctypedef struct Cover:
+        const int16_t *coefficients
+        const float *steps
+        const float *pixels
+        const float *rho
+        const float *basis
+        int height, width
+        float noise, lam "lambda"
+    ctypedef struct Network:
+        const float *weights
+        const float *bias
+        int units
     ctypedef struct Bank:
         const float *taps
         int size
@@ -51,6 +63,9 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         int (*misfit)(const double *, int, int, const double *, double *) noexcept nogil
         void (*best_signs)(int16_t *, int, int, const float *, const float *, int) noexcept nogil
+        int (*clues)(const Cover *, float *) noexcept nogil
+        void (*tilts)(Network, const float *, int, int, float *) noexcept nogil
+        int (*plus)(const Cover *, Network, float, int, int, float *) noexcept nogil
         void (*entropy)(const float *, const float *, size_t, float, double *) noexcept nogil
         void (*probabilities)(
             const float *, const float *, size_t, float, float *, float *

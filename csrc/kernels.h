@@ -16,6 +16,21 @@ typedef struct {
     uint32_t checksum;
 } Census;
 
+/* What dcdt-plus looks at. `pixels` has a border of 4, but of 12 on the right,
+ * and `basis` is the DCT matrix. */
+typedef struct {
+    const int16_t *coefficients;
+    const float *steps, *pixels, *rho, *basis;
+    int height, width;
+    float noise, lambda;
+} Cover;
+
+/* `weights` is [unit][8 clues, then the output]; `bias` is [8 rows][unit][16 columns]. */
+typedef struct {
+    const float *weights, *bias;
+    int units;
+} Network;
+
 /* [phase][kernel][even, odd][4x4]: see features/gabor_tmpl.h. */
 typedef struct {
     const float *taps;
@@ -46,6 +61,10 @@ typedef struct {
     int (*misfit)(const double *in, int height, int width, const double *basis, double *out);
     void (*best_signs)(int16_t *changes, int height, int width, const float *weights,
                        const float *patterns, int most);
+    int (*clues)(const Cover *cover, float *out);
+    void (*tilts)(Network network, const float *clues, int rows, int width, float *out);
+    int (*plus)(const Cover *cover, Network network, float strength, int first, int last,
+                float *out);
 
     void (*entropy)(const float *plus, const float *minus, size_t n, float lambda, double out[2]);
     void (*probabilities)(const float *plus, const float *minus, size_t n, float lambda,

@@ -5,6 +5,7 @@
 #include "costs/blocks_tmpl.h"
 #include "costs/filters_tmpl.h"
 #include "costs/hill_tmpl.h"
+#include "costs/plus_tmpl.h"
 #include "costs/signs_tmpl.h"
 
 #include "coding/simulate_tmpl.h"
@@ -26,6 +27,9 @@ const Kernels LEVEL = {
     .block_correlate = block_correlate,
     .misfit = misfit,
     .best_signs = best_signs,
+    .clues = clues,
+    .tilts = tilts,
+    .plus = plus,
     .entropy = entropy,
     .probabilities = probabilities,
     .draw = draw,

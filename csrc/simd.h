@@ -32,6 +32,7 @@ typedef int16_t vs_half __attribute__((vector_size(2 * LANES)));
 enum { TILE = LANES > 8 ? LANES : 8, PARTS = TILE / LANES, DOUBLES = LANES / 2 };
 
 INLINE vf load(const float *p) { vf v; memcpy(&v, p, sizeof v); return v; }
+INLINE vf load_half(const float *p) { vf v = {0}; memcpy(&v, p, sizeof v / 2); return v; }
 INLINE vd load_doubles(const double *p) { vd v; memcpy(&v, p, sizeof v); return v; }
 INLINE void store(float *p, vf v) { memcpy(p, &v, sizeof v); }
 INLINE void store_doubles(double *p, vd v) { memcpy(p, &v, sizeof v); }

@@ -8,6 +8,10 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
+SMALL = 1 << 20
+"""On an image with no more coefficients than this, threads don't repay their start."""
+
+
 def core_count() -> int:
     """The cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):

@@ -70,7 +70,8 @@ def test_every_method_takes_any_image(method, pixels):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_threads_do_not_change_costs(method):
+def test_threads_do_not_change_costs(method, monkeypatch):
+    monkeypatch.setattr("dcdt_cli.costs.scheme.SMALL", 0)
     image = dcdt.read(with_flat_patch((600, 40)))
     assert np.array_equal(dcdt.cost(image, method, jobs=1), dcdt.cost(image, method, jobs=3))
 

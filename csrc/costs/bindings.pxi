@@ -48,3 +48,35 @@ def best_signs(int16_t[:, ::1] changes, const float[:, ::1] weights, const float
     with nogil:
         active.best_signs(&changes[0, 0], changes.shape[0], changes.shape[1], &weights[0, 0],
                           &patterns[0, 0], most)
+
+
+cdef const float *floats(const float[:, ::1] plane) noexcept:
+    return &plane[0, 0]
+
+
+cdef Cover as_cover(cover) except *:
+    """The result points into `cover`, which the caller keeps alive."""
+    cdef const int16_t[:, ::1] y = cover.coefficients
+    return Cover(&y[0, 0], floats(cover.steps), floats(cover.pixels), floats(cover.rho),
+                 floats(cover.basis), y.shape[0], y.shape[1], cover.noise, cover.lam)
+
+
+def clues(cover, float[:, :, ::1] out):
+    cdef Cover seen = as_cover(cover)
+    with nogil:
+        check(active.clues(&seen, &out[0, 0, 0]))
+
+
+def tilts(const float[:, ::1] weights, const float[:, :, ::1] bias, const float[:, :, ::1] clues,
+          float[:, :, ::1] out):
+    with nogil:
+        active.tilts(Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]), &clues[0, 0, 0],
+                     clues.shape[1], clues.shape[2], &out[0, 0, 0])
+
+
+def plus(cover, const float[:, ::1] weights, const float[:, :, ::1] bias, float strength, int first,
+         int last, float[:, :, ::1] out):
+    cdef Cover seen = as_cover(cover)
+    with nogil:
+        check(active.plus(&seen, Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]),
+                          strength, first, last, &out[0, 0, 0]))

@@ -102,21 +102,18 @@ INLINE void multiply_down(const float *matrix, vf t[8]) {
 }
 
 /* out = after * (matrix . (before * block) . matrix^T) for each block; * is by element. */
-static void transform(const float *in, int height, int width, const float *matrix,
-                      const float *before, const float *after, float *out) {
+static void transform_rows(const float *in, ptrdiff_t stride, int height, int width,
+                           const float *matrix, const float *before, const float *after, float *out) {
     vf first[PARTS][8], last[PARTS][8];
     spread_table(before, first);
     spread_table(after, last);
-    for (size_t row = 0; row < (size_t)height * width; row += 8 * width) {
+    for (int y = 0; y < height; y += 8, in += 8 * stride, out += 8 * width) {
         for (int x = 0; x < width; x += TILE) {
             vf t[PARTS][8];
             UNROLL for (int p = 0; p < PARTS; p++) {
                 UNROLL for (int i = 0; i < 8; i++) {
-                    const float *from = in + row + (size_t)i * width + x + p * LANES;
-                    vf v = {0};
-                    if (width - x < TILE) memcpy(&v, from, MIN(8, LANES) * sizeof *in);
-                    else v = load(from);
-                    t[p][i] = v * first[p][i];
+                    const float *from = in + i * stride + x + p * LANES;
+                    t[p][i] = (width - x < TILE ? load_half(from) : load(from)) * first[p][i];
                 }
                 multiply_down(matrix, t[p]);
             }
@@ -125,7 +122,12 @@ static void transform(const float *in, int height, int width, const float *matri
             transpose(t);
             UNROLL for (int p = 0; p < PARTS; p++)
                 UNROLL for (int i = 0; i < 8; i++) t[p][i] *= last[p][i];
-            store_tile(out + row + x, width, width - x, t);
+            store_tile(out + x, width, width - x, t);
         }
     }
+}
+
+static void transform(const float *in, int height, int width, const float *matrix,
+                      const float *before, const float *after, float *out) {
+    transform_rows(in, width, height, width, matrix, before, after, out);
 }

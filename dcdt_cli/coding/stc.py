@@ -15,7 +15,7 @@ from dcdt_cli.arrays import AnyArray, Index, Int16, UInt8
 from dcdt_cli.coding.pruning import Pruning, choose_pruning
 from dcdt_cli.costs.model import Costs
 from dcdt_cli.errors import UsageError
-from dcdt_cli.threads import run_all, spans
+from dcdt_cli.threads import SMALL, run_all, spans
 
 HEIGHTS = range(6, 16)
 DEFAULT_HEIGHT = 12
@@ -122,8 +122,7 @@ def embed(
         moves = np.concatenate([columns["move"][first], columns["move"][second] ^ 1])
         return moves >> 1, 1 - 2 * (moves & 1).astype(np.int16)
 
-    # Threads would not repay their start on a small image.
-    many = threads if len(values) > _PART else 1
+    many = threads if len(values) > SMALL else 1
     for elements, changes in run_all(solve, range(len(code.segments)), many):
         values[elements] += changes
 
@@ -131,7 +130,7 @@ def embed(
 def viterbi(
     columns: AnyArray, first_slot: int, target: UInt8, height: int, layer: int, window: int = 0
 ) -> Index:
-    """Which of a segment's sorted columns to flip in a layer, deciding `window` of them at a time."""
+    """Which of a segment's sorted columns to flip in a layer, deciding `window` at a time."""
     width = 2**height // 8
     window = window or max(_DECISION_BYTES // width, _SHORTEST_WINDOW)
     window = min(window, len(columns) + 1)

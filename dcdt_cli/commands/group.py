@@ -50,9 +50,13 @@ def dcdt() -> None:
 def run(arguments: list[str]) -> int:
     """Run a command, and return the exit status."""
     try:
-        return int(dcdt.main(arguments, "dcdt", standalone_mode=False) or 0)
-    except click.Abort:
-        raise KeyboardInterrupt from None
+        if "_DCDT_COMPLETE" in os.environ:
+            dcdt.main(arguments, "dcdt")
+        # Not through Click's `main`, which would handle Ctrl-C and closed pipes in its own way.
+        with dcdt.make_context("dcdt", arguments) as context:
+            return int(dcdt.invoke(context))
+    except click.exceptions.Exit as done:
+        return done.exit_code
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return UsageError.exit_status

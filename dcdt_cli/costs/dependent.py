@@ -24,7 +24,7 @@ def costs(plane: Plane, settings: Settings) -> Costs:
     """DCDT-HiLL, biased towards the changes of a trial embedding with their best signs."""
     plain = hill_costs(plane, settings)
     rho = plain.rho_p1
-    bits = int(settings.payload * plane.census.nzac)
+    bits = min(int(settings.payload * plane.census.nzac), int(np.count_nonzero(rho < WET)))
     zeros = np.zeros(rho.size, np.int16)
     trial = gibbs.draw(zeros, flatten([plain]), bits, settings.key, settings.threads)
     weights = hill(plane, settings.exponent, settings.threads)

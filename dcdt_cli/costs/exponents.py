@@ -41,6 +41,7 @@ HILL = {
 }
 SUNIWARD = {"gfr": between(1.3, 2.0), "ccjrm": between(1.2, 1.9)}
 MIPOD = {"gfr": between(0.7, 0.7), "ccjrm": between(0.7, 0.7)}
+PLUS = {"default": between(0.6, 1.0)}
 UNTUNED = {"paper": HILL["paper"]}
 
 Exponent = float | StrPath | Rule | None

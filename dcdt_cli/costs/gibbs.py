@@ -29,7 +29,7 @@ def find_lambda(costs: Costs, bits: float, threads: int = 1) -> float:
         sums = run_all(lambda s: _kernels.entropy(plus[s], minus[s], lam), parts, threads)
         return sum(s[0] for s in sums), sum(s[1] for s in sums)
 
-    lam, found = solve(entropy, bits, _estimate_lambda(costs, bits), _TOLERANCE)
+    lam, found = solve(entropy, bits, estimate_lambda(costs, bits), _TOLERANCE)
     if not found:
         most = entropy(0.0)[0]
         raise CapacityError(
@@ -38,8 +38,8 @@ def find_lambda(costs: Costs, bits: float, threads: int = 1) -> float:
     return lam
 
 
-def _estimate_lambda(costs: Costs, bits: float) -> float:
-    """Solve for a sample, so that only a step or two need visit every coefficient."""
+def estimate_lambda(costs: Costs, bits: float) -> float:
+    """λ to a few per cent, from a sample. After it, only a step or two need visit everything."""
     step = costs.rho_p1.size // _SAMPLE | 1
     while math.gcd(step, costs.rho_p1.size) > 1:  # so as to meet every mode and column
         step += 2

@@ -37,6 +37,7 @@ METHODS = {
     "dcdt-suniward": Method("spatial.suniward_costs", exponents.SUNIWARD),
     "dcdt-mipod": Method("spatial.mipod_costs", exponents.MIPOD),
     "dcdt-wow": Method("spatial.wow_costs", exponents.UNTUNED),
+    "dcdt-plus": Method("plus.costs", exponents.PLUS, informed_as="dcdt-hill"),
     "uerd": Method("uerd.costs"),
     "juniward": Method("juniward.costs"),
     "juniward-aligned": Method("juniward.aligned_costs"),

@@ -12,6 +12,7 @@ from dcdt_cli.costs.model import WET, Costs, Settings
 from dcdt_cli.costs.side_information import informed
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import LARGEST_COEFFICIENT, Image, Plane, planes_of
+from dcdt_cli.threads import SMALL
 
 DEFAULT_PAYLOAD = 0.4
 LARGEST_UD_THRESHOLD = 20
@@ -29,6 +30,7 @@ class Scheme:
     ud_threshold: int = 10
     ud_penalty: float = 10.0
     side_informed: bool = True  # use the rounding errors of a cover that has them
+    cap_is_wet: bool = True  # or only very costly, as in the original simulators
 
     def __post_init__(self) -> None:
         named = method_named(self.method).exponents
@@ -68,6 +70,7 @@ class Scheme:
         check_payload(payload)
         exponent = self.exponent_for(image) or 0.0
         ud = (self.ud_threshold, self.ud_penalty)
+        threads = threads if planes[0].coefficients.size > SMALL else 1
         settings = Settings(exponent, image.quality, payload, key, *ud, threads)
         costs = []
         for index, plane in enumerate(planes):
@@ -75,6 +78,8 @@ class Scheme:
             rho = self._plane_costs(plane, (image.height, image.width), own)
             if plane.rounding_error is not None and self.side_informed and self.costs is None:
                 rho = informed(rho, plane.rounding_error)
+            if not self.cap_is_wet:
+                rho = Costs(*(np.minimum(one_way, np.float32(WET / 2)) for one_way in rho))
             costs.append(_within_range(rho, plane))
         return costs
 

@@ -23,7 +23,10 @@ BASIS = dct_matrix(8)
 
 
 def transform(
-    plane: AnyArray, matrix: Float64, before: Float32 = _ONES, after: Float32 = _ONES
+    plane: AnyArray,
+    matrix: Float64,
+    before: Float32 = _ONES,
+    after: Float32 = _ONES,
 ) -> Float32:
     """For each block, `after * (matrix @ (before * block) @ matrix.T)`."""
     out = np.empty(plane.shape, np.float32)

@@ -1,7 +1,6 @@
 """Embedding a message."""
 
 import os
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -46,9 +45,8 @@ def embed(
     height: int = stc.DEFAULT_HEIGHT,
     max_payload: float = room.DEFAULT_MAX_PAYLOAD,
     threads: int = 1,
-    random: Callable[[int], bytes] = os.urandom,
 ) -> Embedding:
-    """Hide `message` in `cover`. Only test vectors may replace `random`: keys must never repeat."""
+    """Hide `message` in `cover`."""
     stc.check_height(height)
     secret = keys.normalize(passphrase)
     content, compressed = frame.shrink(message)
@@ -60,7 +58,7 @@ def embed(
     if len(content) > room.rate_limit(cover, max_payload, scheme.channels):
         raise refusal()
     rate = room.rate_of(cover, len(content), scheme.channels)
-    costs = flatten(scheme.costs_of(cover, rate, random(32), threads))
+    costs = flatten(scheme.costs_of(cover, rate, os.urandom(32), threads))
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
     for stride in preamble.strides_for(planes[0].size, bits):
         sample = preamble.positions(planes[0].size, stride)
@@ -70,7 +68,7 @@ def embed(
         raise refusal()
 
     for tried, prune in stc.attempts(int(height)):
-        salt = random(keys.SALT_BYTES)
+        salt = os.urandom(keys.SALT_BYTES)
         key = keys.derive(secret, salt)
         header = frame.Header(tried, scheme.channels == "all", compressed, len(content))
         body = _bits(frame.seal(content, header, key))

@@ -1,7 +1,7 @@
 """One way of turning covers into pairs, and the features of such a pair."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from dcdt_cli.coding import simulator
 from dcdt_cli.coding.rehearsal import embed_random
 from dcdt_cli.costs.exponents import Rule
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.errors import ImageError
+from dcdt_cli.errors import CapacityError, ImageError
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.jpeg.load import load
 from dcdt_cli.steganalysis import detectors
@@ -67,7 +67,18 @@ class Case:
         return repr(words)
 
     def rows(self, wanted: Sequence[Row], cover_file: bytes, stego_file: bytes) -> list[Float32]:
-        """Compute rows for one pair."""
+        """Compute rows for one pair.
+
+        A high exponent can leave a nearly flat cover too little that is not wet. The original
+        simulators then pay the cap, and so does this, to keep the same covers in every case.
+        """
+        try:
+            return self._rows(wanted, cover_file, stego_file)
+        except CapacityError:
+            lenient = replace(self, scheme=replace(self.scheme, cap_is_wet=False))
+            return lenient._rows(wanted, cover_file, stego_file)
+
+    def _rows(self, wanted: Sequence[Row], cover_file: bytes, stego_file: bytes) -> list[Float32]:
         cover = load(cover_file, self.quality if self.compress else None)
 
         @cache

@@ -24,6 +24,7 @@ DETECTORS = {
     "ccjrm": Detector("jrm.ccjrm"),
     "crop-ccjrm": Detector("jrm.crop_ccjrm"),
     "dctr": Detector("dctr.dctr"),
+    "esi": Detector("esi.esi", needs_channel=True),
 }
 _UNION = [name for name in DETECTORS if name != "crop-ccjrm"]
 

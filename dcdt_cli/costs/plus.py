@@ -1,0 +1,76 @@
+"""dcdt-plus: DCDT-HiLL, tilted so that each change is as likely as the change that undoes it.
+
+A change of ±1 at random adds noise, and detectors measure that noise. If instead the flow of
+changes from any image to a neighbouring one equals the flow back, stego images have the covers'
+statistics. A small network estimates the imbalance for each coefficient and direction, mostly from
+where smoothing would move it, and that is taken off the cost. scripts/train_plus.py fits it.
+"""
+
+import json
+from functools import cache
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+
+from dcdt_cli import _kernels
+from dcdt_cli.arrays import Float32
+from dcdt_cli.costs import gibbs
+from dcdt_cli.costs.clues import Cover
+from dcdt_cli.costs.dcdt import hill_costs
+from dcdt_cli.costs.model import Costs, Settings, symmetric
+from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.threads import run_all, spans
+
+_BAND_ROWS = 512
+# The network sees only part of the imbalance, and detectors err most when its tilt is overdone.
+_STRENGTH = 1.5
+
+
+class Network(NamedTuple):
+    """One hidden layer of rectified units."""
+
+    inputs: Float32  # (unit, 8 clues and then 2 constants)
+    bias: Float32  # (unit, 8, 8), by mode
+    output: Float32  # (unit,)
+
+
+@cache
+def trained() -> Network:
+    """The network that ships with dcdt."""
+    text = resources.files("dcdt_cli.costs").joinpath("plus_network.json").read_text()
+    return Network(**{name: np.array(a, np.float32) for name, a in json.loads(text).items()})
+
+
+def _packed(constants: Float32) -> tuple[Float32, Float32]:
+    """The weights and biases for the kernels, with the constant inputs folded into the biases."""
+    network = trained()
+    bias = network.bias + np.tensordot(network.inputs[:, 8:], constants, 1)
+    weights = np.column_stack([network.inputs[:, :8], network.output])
+    return weights, np.ascontiguousarray(np.tile(bias, 2).swapaxes(0, 1))
+
+
+def tilts(clues: Float32, constants: Float32) -> Float32:
+    """(2, height, width): by how many nats the network would favour +1 and −1."""
+    out = np.empty((2, *clues.shape[1:]), np.float32)
+    _kernels.tilts(*_packed(constants), clues, out)
+    return out
+
+
+def seen(plane: Plane, rho: Float32, payload: float) -> Cover:
+    """The plane as the network sees it when `payload` bpnzAC go in at the plain costs `rho`."""
+    bits = max(payload * plane.census.nzac, 1)
+    return Cover.of(plane, rho, gibbs.estimate_lambda(symmetric(rho.ravel()), bits))
+
+
+def costs(plane: Plane, settings: Settings) -> Costs:
+    """The tilt is in nats, so the costs depend on the payload."""
+    rho = hill_costs(plane, settings).rho_p1
+    cover = seen(plane, rho, settings.payload)
+    network, both = _packed(cover.constants()), np.empty((2, *rho.shape), np.float32)
+
+    def fill(rows: slice) -> None:
+        _kernels.plus(cover, *network, _STRENGTH, rows.start, rows.stop, both)
+
+    run_all(fill, spans(len(rho), _BAND_ROWS), settings.threads)
+    return Costs(both[0], both[1])
