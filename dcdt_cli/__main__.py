@@ -1,6 +1,7 @@
 """The `dcdt` process: its setup, and an ending with a status but never a traceback."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -10,6 +11,8 @@ def main() -> None:
     """Run the command line."""
     # dcdt spreads its own work over the cores. BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Nearly all objects come from imports and live to the end, so collecting among them is waste.
+    gc.set_threshold(200_000)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # removes any draft
     try:
         from dcdt_cli.commands.group import run
@@ -22,6 +25,7 @@ def main() -> None:
         # Dying by the signal, not exiting, is what makes a shell leave its loop.
         signal.raise_signal(signal.SIGINT)
         status = 128 + signal.SIGINT
+    gc.freeze()
     sys.exit(status)
 
 

@@ -19,7 +19,7 @@ _BIN_SHIFT = 19
 _PART = 1 << 20
 _ENTROPY_LEFT_OUT = 0.006  # the share of the payload that a perfect code would put in those skipped
 _FEWEST_PER_BIT = 4
-_MOST_PER_BIT = 128
+_MOST_PER_BIT = 32  # more give a trellis of these heights nothing
 
 
 class Pruning(NamedTuple):
