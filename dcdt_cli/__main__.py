@@ -9,6 +9,9 @@ import sys
 
 def main() -> None:
     """Run the command line."""
+    if sys.stderr is None:  # closed by the shell; the next file opened must not take its place
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+        sys.stderr = os.fdopen(2, "w")
     # dcdt spreads its own work over the cores. BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Nearly all objects come from imports and live to the end, so collecting among them is waste.

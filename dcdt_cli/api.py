@@ -2,8 +2,9 @@
 
 import operator
 import os
+from collections.abc import Mapping
 from functools import partial
-from typing import BinaryIO, TypedDict, Unpack
+from typing import Any, BinaryIO, TypedDict, Unpack
 
 import numpy as np
 
@@ -53,8 +54,10 @@ def read(source: StrPath | bytes | BinaryIO, *, quality: int | None = None) -> I
     elif isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             data = files.read_image(file)
-    else:
+    elif hasattr(source, "read"):
         data = files.read_image(source)
+    else:
+        raise TypeError(f"expected a path, bytes or an open file, not {type(source).__name__}")
     return load(data, quality, "pass quality= to compress it")
 
 
@@ -87,7 +90,9 @@ def cost(
     >>> rho_p1, rho_m1 = cost(read("cover.jpg"), exponent=0.7)
     """
     key = simulator.image_key(image, 0)
-    plus, minus = Scheme(method, **options).costs_of(image, payload, key, _threads(jobs))[0]
+    plus, minus = _scheme(method, options, CostOptions).costs_of(
+        image, payload, key, _threads(jobs)
+    )[0]
     return Costs(frozen(plus), frozen(minus))
 
 
@@ -106,7 +111,9 @@ def simulate(
     Raises CapacityError if the payload can't be reached.
     """
     key = simulator.image_key(cover, seed)
-    return simulator.simulate(cover, Scheme(method, **options), payload, key, _threads(jobs))
+    return simulator.simulate(
+        cover, _scheme(method, options, EmbeddingOptions), payload, key, _threads(jobs)
+    )
 
 
 def embed(
@@ -131,7 +138,7 @@ def embed(
     if isinstance(message, str):
         raise TypeError("the message must be bytes; encode the text first")
     message, threads = memoryview(message).tobytes(), _threads(jobs)
-    scheme = Scheme(method, **options)
+    scheme = _scheme(method, options, EmbeddingOptions)
     done = sender.embed(
         cover, message, passphrase, scheme, height=height, max_payload=max_payload, threads=threads
     )
@@ -153,7 +160,12 @@ def capacity(
     **options: Unpack[EmbeddingOptions],
 ) -> int:
     """The most random bytes that `embed` takes with these options; also 0 if nothing fits."""
-    return max(room.capacity(cover, Scheme(method, **options), max_payload, _threads(jobs)), 0)
+    return max(
+        room.capacity(
+            cover, _scheme(method, options, EmbeddingOptions), max_payload, _threads(jobs)
+        ),
+        0,
+    )
 
 
 def features(
@@ -170,13 +182,21 @@ def features(
     `sca-gfr` weighs by the changes that `method` would make to this image at `payload` bpnzAC, or
     by `beta`: each coefficient's chance of a change in one direction.
     """
-    channel = partial(simulator.selection_channel, image, Scheme(method, **options), payload)
+    channel = partial(
+        simulator.selection_channel, image, _scheme(method, options, CostOptions), payload
+    )
     if beta is None:
         return detectors.extract(image, detector, channel)
     given, shape = np.asarray(beta, np.float32), planes_of(image)[0].coefficients.shape
     if given.shape != shape or not ((given >= 0) & (given <= 1)).all():
         raise UsageError(f"beta must hold probabilities, in an array of shape {shape}")
     return detectors.extract(image, detector, lambda: given)
+
+
+def _scheme(method: str, options: Mapping[str, Any], allowed: type) -> Scheme:
+    if unknown := options.keys() - allowed.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    return Scheme(method, **options)
 
 
 def _threads(jobs: int | None) -> int:

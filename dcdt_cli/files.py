@@ -17,15 +17,19 @@ _PIECE = 1 << 20
 
 def read_at_most(file: BinaryIO, limit: int) -> bytes | None:
     """Read to the end, or return None if there is more than `limit` bytes."""
+    expected = 0
     with contextlib.suppress(OSError):  # a stream in memory has no descriptor
-        if os.fstat(file.fileno()).st_size > limit:
-            return None
+        expected = os.fstat(file.fileno()).st_size
+    if expected > limit:
+        return None
     pieces, size = [], 0
-    while piece := file.read(_PIECE):
+    while piece := file.read(max(expected - size, _PIECE)):
         pieces.append(piece)
         size += len(piece)
         if size > limit:
             return None
+        if len(piece) < _PIECE and file.isatty():
+            break  # a terminal's end of file is not repeated
     return b"".join(pieces)
 
 
@@ -37,12 +41,21 @@ def read_image(file: BinaryIO) -> bytes:
     return data
 
 
+def read_option(path: StrPath, limit: int) -> bytes:
+    """Read a file that an option names. Whatever is wrong with it is a usage error."""
+    try:
+        with open(path, "rb") as file:
+            data = read_at_most(file, limit)
+    except OSError as error:
+        raise UsageError(f"{os.fspath(path)}: {error.strerror}") from None
+    if data is None:
+        raise UsageError(f"{os.fspath(path)}: larger than the limit of {limit >> 20} MiB")
+    return data
+
+
 def read_text(path: StrPath) -> str:
     """Read a small text file in UTF-8, UTF-16 or UTF-32, as editors and shells save them."""
-    with open(path, "rb") as file:
-        data = read_at_most(file, _PIECE)
-    if data is None:
-        raise UsageError(f"{os.fspath(path)}: larger than 1 MiB, too large for this text file")
+    data = read_option(path, _PIECE)
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

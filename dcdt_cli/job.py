@@ -23,6 +23,9 @@ class Runner(Protocol):
 
     def __call__(self, job: Job, items: Sequence[Any], label: str) -> Iterator[tuple[Any, Any]]: ...
 
+    def progress(self, steps: Iterator[Any], total: int, label: str, unit: str) -> Iterator[Any]:
+        """Pass `steps` through, showing how far they are."""
+
 
 def attempt(step: Callable[..., Any], *arguments: Any) -> Any:
     """Call `step`, and return a failure instead of raising it."""

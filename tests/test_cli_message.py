@@ -20,6 +20,7 @@ def test_the_first_use(cli):
         == "dcdt: warning: no passphrase, so anyone can extract the message; set one with -p\n"
     )
     assert cli("extract cover.stego.jpg") == (0, MESSAGE, "")
+    assert cli("extract cover.stego.jpg -o /dev/stdout") == (0, MESSAGE, "")
 
 
 def test_json_reports(cli):
@@ -131,6 +132,12 @@ def test_an_encoder_that_cannot_be_imitated_is_mentioned(cli, here):
         ("embed cover.jpg -m msg.bin -o absent/out.jpg", 1, "absent does not exist"),
         ("embed cover.jpg -m msg.bin -o /dev/full", 1, "/dev/full: No space left"),
         ("embed cover.jpg -m msg.bin -o - --json", 2, "both go to standard output"),
+        ("embed cover.jpg -m msg.bin -m msg.bin", 2, "only one --message"),
+        ("embed cover.jpg -m msg.bin -o msg.bin -f", 2, "msg.bin is also an input"),
+        ("extract cover.jpg --passphrase-file msg.bin -o msg.bin -f", 2, "is also an input"),
+        ("extract cover.jpg --passphrase-file absent", 2, "absent: No such file"),
+        ("embed absent/a.jpg -m msg.bin -p", 3, "absent/a.jpg: No such file"),
+        ("embed cover.jpg -m msg.bin -o msg.bin/", 1, "msg.bin is a file"),
         ("embed - -m -", 2, "only once"),
         ("embed cover.jpg -m msg.bin --method uerd --exponent 1", 2, "takes no exponent"),
         ("embed cover.jpg -m msg.bin --max-payload nan", 2, "not a rate"),

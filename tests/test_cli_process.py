@@ -49,6 +49,25 @@ def test_the_prompt_hides_and_confirms(here):
     assert dcdt.extract(dcdt.read("cover.stego.jpg"), "hunter2") == bytes(range(100))
 
 
+def test_ctrl_d_ends_a_prompt(here):
+    status, shown = on_a_terminal("embed cover.jpg -m msg.bin -p", [b"\x04"])
+    assert (status, "no passphrase was typed" in shown) == (2, True)
+
+
+def test_one_ctrl_d_ends_a_typed_message(here):
+    main, far = pty.openpty()
+    os.write(main, b"typed\n\x04")
+    run("embed cover.jpg -m -", stdin=far, timeout=60)
+    os.close(main)
+    os.close(far)
+    assert dcdt.extract(dcdt.read("cover.stego.jpg")) == b"typed\n"
+
+
+def test_a_batch_runs_with_stderr_closed(here):
+    done = run("capacity cover.jpg cover.jpg", preexec_fn=lambda: os.close(2))
+    assert (done.returncode, done.stdout.count(b"bytes")) == (0, 2)
+
+
 def test_a_prompt_without_a_terminal_does_not_wait(here):
     done = run("embed cover.jpg -m msg.bin -p", stdin=subprocess.DEVNULL, start_new_session=True)
     assert (done.returncode, b"no terminal" in done.stderr) == (2, True)

@@ -85,6 +85,8 @@ def test_a_second_run_computes_only_what_the_cache_lacks(cli, monkeypatch):
 
 def test_unfit_covers_are_explained(cli, covers):
     assert "too few covers: 2" in cli("evaluate covers/00.jpg covers/01.jpg", status=2).err
+    assert "too few to train" in cli(f"evaluate covers {QUICK} --payload 400", status=4).err
+    cli("simulate covers/01.jpg --payload 0.4")  # its output is no cover
     shutil.copy(covers / "00.jpg", covers / "copy.jpg")
     ran = cli(f"evaluate covers {QUICK} --json")
     assert (ran.records[0]["pairs"], "1 repeated covers" in ran.err) == (40, True)

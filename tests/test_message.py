@@ -175,3 +175,14 @@ def test_an_authentic_but_hostile_body_is_refused(content, complaint):
 def test_bad_arguments_are_usage_errors(options):
     with pytest.raises(dcdt.UsageError):
         dcdt.embed(cover(), b"", **options)
+
+
+def test_misuse_is_a_type_error():
+    for call in (
+        lambda: dcdt.read(photo()),
+        lambda: dcdt.cost(cover(), channels="all"),
+        lambda: dcdt.embed(cover(), "text"),
+        lambda: dcdt.extract("stego.jpg"),
+    ):
+        with pytest.raises(TypeError):
+            call()

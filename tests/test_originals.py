@@ -11,6 +11,8 @@ from samples import change, encoded, jpeg, photo, to_bytes
 import dcdt_cli as dcdt
 from dcdt_cli.jpeg.image import planes_of
 
+LZW = encoded(photo(), "TIFF", compression="tiff_lzw")
+
 
 @pytest.mark.parametrize("kind", ["PNG", "TIFF", "PPM"])
 @pytest.mark.parametrize("colour", [False, True])
@@ -53,8 +55,10 @@ def test_sixteen_bits_are_scaled_and_orientation_is_applied():
     ("data", "cause"),
     [
         (encoded(photo(), "PNG")[:900], "damaged or unsupported PNG"),
-        (encoded(photo(), "TIFF", compression="tiff_lzw")[:-900], "damaged or unsupported TIFF"),
+        (LZW[:-900], "damaged or unsupported TIFF"),
         (encoded(np.zeros((8, 8, 4), np.uint8), "PNG"), "transparent"),
+        (LZW[:200] + bytes(range(255, 0, -1)) + LZW[455:], "damaged or unsupported TIFF"),
+        (encoded(photo().astype(np.int32), "TIFF"), "mode I is not supported"),
         (b"P5 60000 60000 255 ", "limit"),
         (jpeg(photo()), "JPEG already"),
         (encoded(photo(), "BMP"), "but BMP"),

@@ -1,5 +1,6 @@
 """Gathering the covers of an experiment: one quality, no duplicates, each with its stego image."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -10,7 +11,7 @@ from dcdt_cli.job import attempt
 from dcdt_cli.jpeg import markers, reader
 from dcdt_cli.jpeg.quality import estimate_quality
 from dcdt_cli.steganalysis.cache import digest
-from dcdt_cli.steganalysis.experiment import Experiment, Pair, check_count
+from dcdt_cli.steganalysis.experiment import FEWEST_PAIRS, Experiment, Pair
 
 _RELIABLE = 500
 
@@ -34,8 +35,7 @@ def by_quality(
     loose = [found[0] for found in sources if not found[0].in_folder]
     count = 0
     for inputs in [*(found for found in sources if found[0].in_folder), loose]:
-        if stegos:
-            inputs = paths.without_outputs(inputs, ".stego.jpg")
+        inputs = paths.without_outputs(inputs, ".stego.jpg", warn)
         seen: Counter[int] = Counter()
         for source in inputs:
             found = attempt(_survey, twins, bool(qualities), source)
@@ -51,9 +51,19 @@ def by_quality(
     if repeats := count - sum(map(len, groups.values())):
         warn(f"{repeats} repeated covers are left out: copies would fall on both sides of a split")
     fewest = min(map(len, groups.values()), default=0)
-    check_count(fewest)
+    if fewest < FEWEST_PAIRS:
+        raise UsageError(
+            f"too few covers: {fewest} usable, where training takes at least {FEWEST_PAIRS},"
+            " and thousands for a figure to rely on"
+        )
     if fewest < _RELIABLE:
         warn(f"only {fewest} covers: a detector trained on so few errs far more than a real one")
+    if any(
+        pair.stego and os.path.samefile(pair.cover, pair.stego)
+        for g in groups.values()
+        for pair in g.values()
+    ):
+        warn("some covers are their own stego images, which no detector can tell apart")
     if qualities:
         return {quality: list(groups[0].values()) for quality in qualities}
     return {quality: list(groups[quality].values()) for quality in sorted(groups)}

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from dcdt_cli import files
@@ -81,10 +81,13 @@ def _is_image(path: str, originals: bool) -> bool:
     return kind in formats.UNCOMPRESSED if originals else kind == "JPEG"
 
 
-def without_outputs(inputs: list[Input], ending: str) -> list[Input]:
+def without_outputs(inputs: list[Input], ending: str, tell: Callable[[str], None]) -> list[Input]:
     """Leave out what a folder holds from an earlier run over it, such as `a.stego.jpg`."""
     made = {_beside(source, ending) for source in inputs}
-    return [source for source in inputs if not (source.in_folder and source.path in made)]
+    kept = [source for source in inputs if not (source.in_folder and source.path in made)]
+    if len(kept) < len(inputs):
+        tell(f"left out {len(inputs) - len(kept)} named *{ending}, as outputs of an earlier run")
+    return kept
 
 
 def _beside(source: Input, ending: str) -> str:
@@ -120,8 +123,10 @@ def name_outputs(inputs: Sequence[Input], output: str | None, ending: str) -> li
     return [os.path.join(output, name(source)) for source in inputs]
 
 
-def check_clashes(inputs: Sequence[Input], outputs: Sequence[Sequence[str]]) -> None:
-    """Refuse two outputs with one name, and an output that is another input."""
+def check_clashes(
+    inputs: Sequence[Input], outputs: Sequence[Sequence[str]], also_read: Sequence[str | None]
+) -> None:
+    """Refuse two outputs with one name, and an output that is read other than as its own input."""
     folders: dict[str, str] = {}
 
     def real(path: str) -> str:
@@ -133,6 +138,7 @@ def check_clashes(inputs: Sequence[Input], outputs: Sequence[Sequence[str]]) -> 
         return os.path.join(folders[folder], name)
 
     read = {real(source.path): source for source in inputs if source.path != STREAM}
+    read |= {real(path): Input(path) for path in also_read if path and path != STREAM}
     written: dict[str, Input] = {}
     for source, paths in zip(inputs, outputs, strict=True):
         for path in paths:
@@ -153,7 +159,8 @@ def prepare_folder(path: str, create: bool = False) -> None:
         prepare_folder(folder.rstrip(os.sep))
         os.makedirs(folder, exist_ok=True)
     if not os.path.isdir(folder):
-        raise DcdtError(f"{path}: the folder {folder} does not exist")
+        fault = "is a file" if os.path.exists(folder) else "does not exist"
+        raise DcdtError(f"{path}: the folder {folder} {fault}")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise DcdtError(f"{path}: the folder {folder} is read-only")
 

@@ -26,7 +26,7 @@ Examples:
   dcdt cost covers/ -o costs/ --format mat --method juniward"""
 )
 @options.inputs
-@click.option("-o", "--output", type=options.PATH, help="A file, a folder, or - for stdout.")
+@click.option("-o", "--output", type=options.OUTPUT, help="A file, a folder, or - for stdout.")
 @click.option(
     "--format",
     "kind",
@@ -52,8 +52,10 @@ def cost(
     run = options.take_run(given)
     covers = Covers.of(given)
     ending = f".cost.{kind or 'npy'}"
-    inputs = paths.without_outputs(paths.find_inputs(images, bool(covers.quality)), ending)
-    tasks = per_image.plan(run, inputs, (output, ending))
+    inputs = paths.without_outputs(
+        paths.find_inputs(images, bool(covers.quality)), ending, run.console.inform
+    )
+    tasks = per_image.plan(run, inputs, (output, ending), also_read=covers.files)
     suffix = f".{kind or 'npy'}"
     if output == tasks[0].outputs[0] != paths.STREAM and (os.path.splitext(output)[1] or not kind):
         suffix = array_files.suffix_of(output, [f".{name}" for name in _FORMATS])

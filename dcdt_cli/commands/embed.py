@@ -32,7 +32,7 @@ Examples:
 )
 @click.argument("covers", nargs=-1, required=True, type=options.PATH, metavar="COVER...")
 @click.option("-m", "--message", required=True, metavar="FILE", help="What to hide; - for stdin.")
-@click.option("-o", "--output", type=options.PATH, help="A file, a folder, or - for stdout.")
+@click.option("-o", "--output", type=options.OUTPUT, help="A file, a folder, or - for stdout.")
 @passphrase.options
 @options.together(options.max_payload, options.height, options.embedding, options.changes)
 @options.together(options.force, options.skip_existing, options.common)
@@ -51,8 +51,8 @@ def embed(
     coding = {name: given.pop(name) for name in ("height", "max_payload")}
     source = Covers.of(given)
     content = _read_message(message)
-    tasks = stego_files.plan(run, source, covers, output, changes)
-    secret = passphrase.obtain(typed, key_file, confirm=True)
+    tasks = stego_files.plan(run, source, covers, output, changes, message, key_file)
+    secret = passphrase.obtain(typed, key_file, not per_image.is_futile(run, tasks), confirm=True)
     threads = run.batch.threads_for(len(tasks))
     compute = partial(_embed, content, secret, coding, threads, changes is not None)
     caution = (

@@ -74,6 +74,9 @@ def evaluate(
     aware = [detectors.DETECTORS[p].needs_channel for name in names for p in detectors.parts(name)]
     if stegos:
         _check_given_stegos(given, any(aware))
+    height_source = click.get_current_context().get_parameter_source("height")
+    if height_source == click.core.ParameterSource.COMMANDLINE and not given["coded"]:
+        raise UsageError("--height applies to real codes; add --coded")
     schemes = _schemes(given)
     payloads = list(dict.fromkeys(given["payloads"] or [DEFAULT_PAYLOAD]))
     fixed = studies.case_options(given) | {"given": bool(stegos)}
@@ -115,8 +118,10 @@ def _schemes(given: dict[str, Any]) -> dict[str, Scheme]:
         name, _, own = label.partition(":")
         shared = given["exponent"] if method_named(name).exponents else None
         schemes[label] = Scheme(name, own or shared, **studies.scheme_options(given))
-    if given["exponent"] and all(scheme.exponent is None for scheme in schemes.values()):
-        raise UsageError("none of these methods takes an exponent; only the DCDT methods do")
+    if given["exponent"] and all(
+        ":" in label or s.exponent is None for label, s in schemes.items()
+    ):
+        raise UsageError("--exponent applies to DCDT methods without their own, and there is none")
     return schemes
 
 

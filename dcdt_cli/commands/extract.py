@@ -24,7 +24,7 @@ Examples:
   dcdt extract stegos/ -o messages/"""
 )
 @click.argument("stegos", nargs=-1, required=True, type=options.PATH, metavar="STEGO...")
-@click.option("-o", "--output", type=options.PATH, help="A file or a folder.  [default: stdout]")
+@click.option("-o", "--output", type=options.OUTPUT, help="A file or a folder.  [default: stdout]")
 @passphrase.options
 @options.together(options.force, options.skip_existing, options.common)
 def extract(stegos: tuple[str, ...], output: str | None, **given: Any) -> int:
@@ -36,13 +36,16 @@ def extract(stegos: tuple[str, ...], output: str | None, **given: Any) -> int:
     to_stdout = output in (None, STREAM)
     if to_stdout and len(inputs) > 1 and not run.console.as_json:
         raise UsageError("with several inputs, give a folder with -o, or --json")
-    tasks = [] if to_stdout else per_image.plan(run, inputs, (output, ".bin"))
-    secret = passphrase.obtain(given["passphrase"], given["passphrase_file"], confirm=False)
+    typed, key_file = given["passphrase"], given["passphrase_file"]
+    if to_stdout:
+        tasks, run = [per_image.Task(s) for s in inputs], run._replace(skip_existing=False)
+    else:
+        tasks = per_image.plan(run, inputs, (output, ".bin"), also_read=[key_file])
+    secret = passphrase.obtain(typed, key_file, not per_image.is_futile(run, tasks), confirm=False)
     recover = partial(_recover, secret, run.batch.threads_for(len(inputs)))
     if not to_stdout:
         return per_image.execute(run, tasks, Input.read, partial(_as_file, recover), "extract")
     if run.console.as_json:
-        tasks, run = [per_image.Task(s) for s in inputs], run._replace(skip_existing=False)
         return per_image.execute(run, tasks, Input.read, partial(_as_json, recover), "extract")
 
     message = attempt(lambda: _fit_for_stdout(recover(inputs[0].read())))

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from typing import Any
 
 import click
 
@@ -13,7 +14,21 @@ from dcdt_cli.job import explained
 COMMANDS = ("embed", "extract", "capacity", "cost", "simulate", "features", "evaluate", "tune-p")
 
 
+# A second of these is more likely meant as an addition, as in `evaluate`, than as an override.
+_ONCE_ONLY = ("message", "method", "payload", "detector", "quality")
+
+
 class _LazyGroup(click.Group):
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            quiet = click.Context(command, ctx, resilient_parsing=True)
+            given = [option.name for option in command.make_parser(quiet).parse_args([*rest])[2]]
+            for option in _ONCE_ONLY:
+                if given.count(option) > 1:
+                    raise UsageError(f"{name} takes only one --{option}")
+        return name, command, rest
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

@@ -23,7 +23,7 @@ Examples:
 @click.option(
     "--payload", type=options.RATE, required=True, help="Bits per non-zero AC coefficient."
 )
-@click.option("-o", "--output", type=options.PATH, help="A file, a folder, or - for stdout.")
+@click.option("-o", "--output", type=options.OUTPUT, help="A file, a folder, or - for stdout.")
 @click.option(
     "--seed",
     type=click.IntRange(0),

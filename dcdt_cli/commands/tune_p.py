@@ -44,7 +44,9 @@ Examples:
     help="The exponents to try, or a list of them with commas.",
 )
 @click.option("--classifier", type=studies.CLASSIFIER, default="ensemble", show_default=True)
-@click.option("-o", "--output", metavar="FILE", help="Save the rule, for --exponent.")
+@click.option(
+    "-o", "--output", type=options.OUTPUT, metavar="FILE", help="Save the rule, for --exponent."
+)
 @studies.experiment_options
 def tune_p(
     detector: str, payload: float, method: str, classifier: str, output: str | None, **given: Any

@@ -90,7 +90,9 @@ def read_rule(path: StrPath) -> Rule:
     if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
         raise UsageError(f"{name}: not an exponent rule from `dcdt tune-p`")
     if fields.get("version") != _VERSION:
-        raise UsageError(f"{name}: rule version {fields.get('version')!r} needs a newer dcdt")
+        raise UsageError(
+            f"{name}: this dcdt reads rule version {_VERSION}, not {fields.get('version')!r}"
+        )
     qualities, exponents = (_numbers(fields.get(key)) for key in Rule._fields)
     rising = qualities == tuple(sorted(set(qualities)))
     in_range = all(0 <= p <= LARGEST for p in exponents)

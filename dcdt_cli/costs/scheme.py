@@ -97,7 +97,7 @@ class Scheme:
 def check_payload(payload: float) -> None:
     """Refuse a rate that is not a number from zero up."""
     if not (payload >= 0 and math.isfinite(payload)):
-        raise UsageError(f"a payload must be 0 bpnzAC or more, not {payload}")
+        raise UsageError(f"a payload must be finite, and 0 bpnzAC or more, not {payload}")
 
 
 def _within_range(costs: Costs, plane: Plane) -> Costs:

@@ -1,8 +1,11 @@
 """Compressing pixels once, as libjpeg does, and keeping the rounding errors."""
 
+import contextlib
 import io
+import os
+import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +16,9 @@ from dcdt_cli.arrays import AnyArray, UInt8, frozen
 from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg import dct, markers, reader
 from dcdt_cli.jpeg.image import Image, Plane, planes_of
+from dcdt_cli.limits import LIBJPEG_LARGEST_SIDE
 
-_LIBJPEG_LARGEST_SIDE = 65500
+_STDERR_LOCK = threading.Lock()
 # Opening through these skips Pillow's pixel limit, which is global and lower than ours.
 _OPENERS: dict[str, Callable[[io.BytesIO], PIL.Image.Image]] = {
     "PNG": PngImagePlugin.PngImageFile,
@@ -45,11 +49,24 @@ def recompress(pixels: UInt8, steps: AnyArray) -> Plane:
 
 
 def _jpeg(pixels: UInt8, **options: object) -> bytes:
-    if max(pixels.shape) > _LIBJPEG_LARGEST_SIDE:
-        raise ImageError(f"libjpeg can't compress a side of over {_LIBJPEG_LARGEST_SIDE} pixels")
+    if max(pixels.shape) > LIBJPEG_LARGEST_SIDE:
+        raise ImageError(f"libjpeg can't compress a side of over {LIBJPEG_LARGEST_SIDE} pixels")
     out = io.BytesIO()
     PIL.Image.fromarray(pixels).save(out, "JPEG", **options)
     return out.getvalue()
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """libtiff prints its complaints itself, beside the exception that Pillow raises."""
+    with _STDERR_LOCK, open(os.devnull, "wb") as nowhere:
+        saved = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
 
 
 def _pixels(data: bytes, kind: str) -> UInt8:
@@ -57,18 +74,19 @@ def _pixels(data: bytes, kind: str) -> UInt8:
         with warnings.catch_warnings(action="ignore"):
             picture = _OPENERS[kind](io.BytesIO(data))
             markers.check_size(*picture.size)
-            picture.load()
+            with _silenced() if kind == "TIFF" else contextlib.nullcontext():
+                picture.load()
             ImageOps.exif_transpose(picture, in_place=True)  # the JPEG will have no such tag
     except (ImageError, MemoryError):
         raise
     except Exception as error:  # Pillow's parsers raise errors of many types
         raise ImageError(f"damaged or unsupported {kind}: {error}") from None
-    if picture.mode.startswith("I"):
-        wide = np.asarray(picture)
-        if wide.min() >= 0 and wide.max() <= 65535:
-            return np.asarray(np.round(wide / 257), np.uint8)
+    if picture.mode.startswith("I;16") or (picture.mode == "I" and kind != "TIFF"):
+        return np.asarray(np.round(np.asarray(picture) / 257), np.uint8)
     if picture.mode not in ("1", "L", "LA", "P", "PA", "RGB", "RGBA", "RGBX"):
-        raise ImageError(f"{kind} in mode {picture.mode} is not supported, only gray and RGB")
+        raise ImageError(
+            f"{kind} in mode {picture.mode} is not supported, only gray and RGB of 8 or 16 bits"
+        )
     gray = picture.mode in ("1", "L", "LA")
     if picture.has_transparency_data:
         picture = picture.convert("RGBA")

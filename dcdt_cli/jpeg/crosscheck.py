@@ -10,8 +10,8 @@ import numpy as np
 
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.jpeg.markers import APP0, DNL, SOS
+from dcdt_cli.limits import LIBJPEG_LARGEST_SIDE
 
-_LIBJPEG_LARGEST_SIDE = 65500
 _LIBJPEG_BLOCKS_IN_MCU = 10
 
 
@@ -39,7 +39,7 @@ def _is_worth_checking(image: Image) -> bool:
     layout = image._source.layout
     ids = [component.id for component in layout.frame.components]
     libjpeg_can_read = (
-        max(image.width, image.height) <= _LIBJPEG_LARGEST_SIDE
+        max(image.width, image.height) <= LIBJPEG_LARGEST_SIDE
         and len(set(ids)) == len(ids)
         and all(segment.marker != DNL for segment in layout.segments)
         and all(sum(m.h * m.v for m in s.members) <= _LIBJPEG_BLOCKS_IN_MCU for s in layout.scans)

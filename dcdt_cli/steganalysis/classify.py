@@ -1,10 +1,11 @@
 """The paper's protocol: train on a random half of the pairs, test on the rest, ten times."""
 
 import importlib
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32, Index
+from dcdt_cli.arrays import AnyArray, Float32, Index
 from dcdt_cli.steganalysis.scoring import Score, pair_errors
 from dcdt_cli.threads import spans
 
@@ -18,8 +19,17 @@ def training_halves(pairs: int, seed: int) -> list[Index]:
     return [np.sort(rng.permutation(pairs)[: pairs // 2]) for _ in range(SPLITS)]
 
 
-def detection_error(features: Float32, classifier: str, seed: int, threads: int = 1) -> Score:
-    """P_E for `features` of shape (feature, cover or stego, pair), which it overwrites."""
+def detection_error(
+    features: Float32,
+    classifier: str,
+    seed: int,
+    threads: int = 1,
+    watch: Callable[[Iterator[AnyArray]], Iterator[AnyArray]] = iter,
+) -> Score:
+    """P_E for `features` of shape (feature, cover or stego, pair), which it overwrites.
+
+    The splits pass through `watch`, which may show their progress.
+    """
     from threadpoolctl import threadpool_limits
 
     train = importlib.import_module(f"{__package__}.{classifier}").scores
@@ -29,7 +39,7 @@ def detection_error(features: Float32, classifier: str, seed: int, threads: int 
     with threadpool_limits(1):
         _standardize(features)
         for row, half, scores in zip(
-            errors, halves, train(features, halves, seed, threads), strict=True
+            errors, halves, watch(train(features, halves, seed, threads)), strict=True
         ):
             row[:] = pair_errors(scores)
             row[half] = np.nan

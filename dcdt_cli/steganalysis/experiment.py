@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcdt_cli.arrays import AnyArray, Float32
-from dcdt_cli.errors import DcdtError, UsageError
+from dcdt_cli.errors import DcdtError
 from dcdt_cli.files import read_image
 from dcdt_cli.job import Job, Runner
 from dcdt_cli.steganalysis import classify, detectors
@@ -49,12 +49,16 @@ class Experiment:
             and (missing := [r for r, key in keys.items() if not self.cache.has(key, pair.content)])
         ]
         job = Job(_load, partial(_compute, case), partial(_store, self.cache, keys))
+        kinds = set()
         for (pair, _), error in self.run(job, tasks, "features"):
             if error:
+                kinds.add(type(error))
                 self._failed.add(pair)
                 self.on_failure(pair.cover, error)
         usable = [pair for pair in pairs if pair not in self._failed]
-        check_count(len(usable))
+        if len(usable) < FEWEST_PAIRS:
+            kind = kinds.pop() if len(kinds) == 1 else DcdtError
+            raise kind(f"only {len(usable)} covers are left after those failures, too few to train")
         return usable
 
     def score(self, case: Case, pairs: Sequence[Pair], detector: str, classifier: str) -> Score:
@@ -67,7 +71,8 @@ class Experiment:
         kept = self.cache.get(settings, content)
         if kept is None:
             features = self._features(keys, pairs)
-            score = classify.detection_error(features, classifier, case.seed, self.threads)
+            watch = partial(self.run.progress, total=classify.SPLITS, label=detector, unit="split")
+            score = classify.detection_error(features, classifier, case.seed, self.threads, watch)
             kept = np.concatenate(score, dtype=np.float32)
             self.cache.put(settings, content, kept)
         return Score(*np.split(kept.astype(np.float64), [classify.SPLITS]))
@@ -84,15 +89,6 @@ class Experiment:
             for some in spans(len(pairs), 128):
                 features[:, side, some] = np.array([row(side, pair) for pair in pairs[some]]).T
         return features
-
-
-def check_count(count: int) -> None:
-    """Refuse to train on next to nothing."""
-    if count < FEWEST_PAIRS:
-        raise UsageError(
-            f"too few covers: {count} usable, where training takes at least {FEWEST_PAIRS},"
-            " and thousands for a figure to rely on"
-        )
 
 
 def _both_sides(detector: str) -> list[Row]:

@@ -1,5 +1,6 @@
 """Reading the best exponent off a curve of detector errors, and fitting a rule to several."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -16,7 +17,7 @@ def grid(text: str) -> list[float]:
     try:
         if ":" in text:
             first, last, step = map(float, text.split(":"))
-            count = int((last - first) / step + 1e-9) + 1
+            count = math.floor((last - first) / step + 1e-9) + 1
             values = [first + i * step for i in range(min(count, _MOST_POINTS + 1))]
         else:
             values = [float(value) for value in text.split(",")]

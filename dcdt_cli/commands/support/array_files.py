@@ -9,6 +9,8 @@ import numpy as np
 
 from dcdt_cli.arrays import AnyArray
 from dcdt_cli.errors import UsageError
+from dcdt_cli.files import read_option
+from dcdt_cli.limits import MAX_PIXELS
 
 SUFFIXES = (".npz", ".mat", ".npy")
 _PAIRS = (("rho_p1", "rho_m1"), ("rhoP1", "rhoM1"))
@@ -39,8 +41,7 @@ def save(file: BinaryIO, suffix: str, arrays: Mapping[str, Any]) -> None:
 
 def read_costs(path: str, allow_pair: bool) -> AnyArray | tuple[AnyArray, AnyArray]:
     """The one array in a file, or its `rho_p1` and `rho_m1`."""
-    with open(path, "rb") as file:
-        data = file.read()
+    data = read_option(path, 17 * MAX_PIXELS)  # two planes of doubles
     try:
         arrays = _parse(data)
     except NotImplementedError:

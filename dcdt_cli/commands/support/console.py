@@ -52,9 +52,8 @@ def line(text: str) -> None:
 
 def note(text: str) -> None:
     """Print a line on standard error."""
-    if sys.stderr:
-        with contextlib.suppress(OSError), _clear_of_progress_bars():
-            print(f"dcdt: {printable(text)}", file=sys.stderr, flush=True)
+    with contextlib.suppress(OSError), _clear_of_progress_bars():
+        print(f"dcdt: {printable(text)}", file=sys.stderr, flush=True)
 
 
 def error(text: str) -> None:

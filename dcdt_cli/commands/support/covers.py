@@ -40,6 +40,11 @@ class Covers:
         # The paths stand in for the arrays until `load`, so that conflicts show before any work.
         return cls(Scheme(**given), quality, cost_files)
 
+    @property
+    def files(self) -> list[str]:
+        """The files that these options name."""
+        return list(self.cost_files.values())
+
     def load(self, source: Input) -> Loaded:
         """Read an input, and any costs that go with it."""
         data = source.read()

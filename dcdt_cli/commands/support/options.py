@@ -40,7 +40,15 @@ class _Rate(click.ParamType):  # type: ignore[type-arg,unused-ignore]
         return rate
 
 
+class _Output(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    name = "PATH"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return "-" if value in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1") else str(value)
+
+
 RATE = _Rate()
+OUTPUT = _Output()
 QUALITY = click.IntRange(1, 100)
 PATH = click.Path(allow_dash=True, readable=False)
 
@@ -73,7 +81,7 @@ max_payload = click.option(
     help="The most bits to embed per non-zero AC coefficient.",
 )
 changes = click.option(
-    "--changes", type=PATH, metavar="FILE.png", help="Draw where the changes fell."
+    "--changes", type=OUTPUT, metavar="FILE.png", help="Draw where the changes fell."
 )
 quality = click.option(
     "--quality",

@@ -1,6 +1,7 @@
 """Getting the passphrase."""
 
 import os
+import re
 
 import click
 
@@ -29,14 +30,14 @@ options = together(
 )
 
 
-def obtain(given: str | None, path: str | None, confirm: bool) -> str | None:
-    """The passphrase from the options or the environment, or None."""
+def obtain(given: str | None, path: str | None, needed: bool, confirm: bool) -> str | None:
+    """The passphrase from the options or the environment, or None. It prompts only if `needed`."""
     if given is not None and path is not None:
         raise UsageError("give either -p or --passphrase-file")
     if path is not None:
         passphrase: str | None = _from_file(path)
     elif given == _PROMPT:
-        passphrase = _prompt(confirm)
+        passphrase = _prompt(confirm) if needed else None
     else:
         passphrase = (os.environ.get("DCDT_PASSPHRASE") or None) if given is None else given
     normalize(passphrase)  # a bad one is refused once, not once an image
@@ -44,12 +45,13 @@ def obtain(given: str | None, path: str | None, confirm: bool) -> str | None:
 
 
 def _from_file(path: str) -> str:
-    text = read_text("/dev/stdin" if path == "-" else path).strip("\r\n")
-    if not text:
+    text = read_text("/dev/stdin" if path == "-" else path)
+    lines = [line for line in re.split("[\r\n]", text) if line.strip()]
+    if not lines:
         raise UsageError(f"{path}: the passphrase file is empty")
-    if "\n" in text or "\r" in text:
+    if len(lines) > 1:
         raise UsageError(f"{path}: a passphrase file must hold one line")
-    return text
+    return lines[0]
 
 
 def _prompt(confirm: bool) -> str:
@@ -61,7 +63,10 @@ def _prompt(confirm: bool) -> str:
         if not os.isatty(0):
             hint = "use --passphrase-file or DCDT_PASSPHRASE"
             raise UsageError(f"-p has no terminal to prompt on; {hint}") from None
-    passphrase = getpass("Passphrase: ")
-    if confirm and passphrase and getpass("Passphrase again: ") != passphrase:
-        raise UsageError("the two passphrases differ")
+    try:
+        passphrase = getpass("Passphrase: ")
+        if confirm and passphrase and getpass("Passphrase again: ") != passphrase:
+            raise UsageError("the two passphrases differ")
+    except EOFError:
+        raise UsageError("no passphrase was typed") from None
     return passphrase

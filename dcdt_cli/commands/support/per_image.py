@@ -30,20 +30,36 @@ class Task(NamedTuple):
     outputs: Sequence[str] = ()
 
 
-def plan(run: Run, inputs: Sequence[Input], *requests: tuple[str | None, str]) -> list[Task]:
+def plan(
+    run: Run,
+    inputs: Sequence[Input],
+    *requests: tuple[str | None, str],
+    also_read: Sequence[str | None] = (),
+) -> list[Task]:
     """Name the outputs for each (option, ending) request, and check them before any work."""
     columns = [paths.name_outputs(inputs, output, ending) for output, ending in requests]
     tasks = [Task(*task) for task in zip(inputs, zip(*columns, strict=True), strict=True)]
-    paths.check_clashes(inputs, [task.outputs for task in tasks])
+    paths.check_clashes(inputs, [task.outputs for task in tasks], also_read)
     if any(STREAM in column for column in columns):
         if run.console.as_json:
             raise UsageError("--json and the data can't both go to standard output; give -o FILE")
         if os.isatty(1):
             raise UsageError("standard output is a terminal; give -o FILE, or redirect it")
     for (output, _), column in zip(requests, columns, strict=True):
-        for path in {os.path.dirname(path): path for path in column}.values():
-            paths.prepare_folder(path, create=output not in (None, path))
+        for folder, path in {os.path.dirname(path): path for path in column}.items():
+            if output or os.path.isdir(folder or os.curdir):  # else it is the input that is missing
+                paths.prepare_folder(path, create=output not in (None, path))
     return tasks
+
+
+def is_futile(run: Run, tasks: Sequence[Task]) -> bool:
+    """Whether every task will stop before its work starts, so that no one need be prompted."""
+
+    def stops(task: Task) -> bool:
+        missing = task.source.data is None and not os.path.exists(task.source.path)
+        return missing or (not run.force and any(map(paths.is_taken, task.outputs)))
+
+    return all(map(stops, tasks))
 
 
 def execute(

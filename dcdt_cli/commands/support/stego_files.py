@@ -14,16 +14,22 @@ _ENDING = ".stego.jpg"
 
 
 def plan(
-    run: Run, covers: Covers, arguments: Sequence[str], output: str | None, changes: str | None
+    run: Run,
+    covers: Covers,
+    arguments: Sequence[str],
+    output: str | None,
+    changes: str | None,
+    *also_read: str | None,
 ) -> list[per_image.Task]:
     """A stego image for each cover, and a picture of its changes if asked."""
-    inputs = paths.without_outputs(paths.find_inputs(arguments, bool(covers.quality)), _ENDING)
-    if changes is None:
-        return per_image.plan(run, inputs, (output, _ENDING))
-    inputs = paths.without_outputs(inputs, ".changes.png")
-    if os.path.splitext(changes)[1] and not os.path.isdir(changes):
-        array_files.suffix_of(changes, [".png"])
-    return per_image.plan(run, inputs, (output, _ENDING), (changes, ".changes.png"))
+    inputs, requests = paths.find_inputs(arguments, bool(covers.quality)), [(output, _ENDING)]
+    if changes is not None:
+        if os.path.splitext(changes)[1] and not os.path.isdir(changes):
+            array_files.suffix_of(changes, [".png"])
+        requests.append((changes, ".changes.png"))
+    for _, ending in requests:
+        inputs = paths.without_outputs(inputs, ending, run.console.inform)
+    return per_image.plan(run, inputs, *requests, also_read=[*covers.files, *also_read])
 
 
 def made(

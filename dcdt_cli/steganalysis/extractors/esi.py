@@ -37,7 +37,7 @@ def esi(plane: Plane, quality: int, beta: Float32) -> Float32:
         value = np.where(y == 0, np.abs(squashed), (1 + squashed * sign) / 2)
         cell = row + np.minimum((value * _BINS).astype(np.intp), _BINS - 1).ravel()
         histograms += [np.bincount(cell, None, _CELLS), np.bincount(cell, weights, _CELLS)]
-    shares = np.array(histograms).reshape(-1, _MAGNITUDES * _BINS)
+    shares = np.array(histograms, np.float64).reshape(-1, _MAGNITUDES * _BINS)
     shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-20)
     return np.sqrt(shares).astype(np.float32).ravel()
 
