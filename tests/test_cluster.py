@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -28,9 +29,10 @@ def test_results_match_a_local_run_though_a_worker_is_killed(client, cli, here):
     victim = min(client.run(os.getpid).values())
     command = [*DCDT, *words.split(), "-o", "remote", "--scheduler", client.scheduler.address]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
-        child.stdout.readline()
+        while child.poll() is None and not list(here.glob("remote/*.jpg")):
+            time.sleep(0.005)
         os.kill(victim, signal.SIGKILL)
-        assert len(os.listdir("remote")) < 40
+        assert len(list(here.glob("remote/*.jpg"))) < 40
         assert child.communicate(timeout=200)[1] == b""
     assert child.returncode == 0
     cli(f"{words} -o local")

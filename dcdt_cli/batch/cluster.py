@@ -1,6 +1,7 @@
 """Running a job on a Dask cluster. Files are read and written here; only bytes travel."""
 
 import logging
+import uuid
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -18,7 +19,10 @@ def run(job: Job, items: Sequence[Any], address: str) -> Iterator[tuple[int, Any
         import distributed
     except ImportError:
         raise DcdtError("--scheduler needs Dask: install dcdt with its [dask] extra") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # Dask logs each recovery from a lost worker. What it can't recover from, it raises.
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith(("distributed", "tornado")):
+            logging.getLogger(name).disabled = True
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -39,7 +43,7 @@ def run(job: Job, items: Sequence[Any], address: str) -> Iterator[tuple[int, Any
                 if isinstance(loaded, DcdtError):
                     yield index, loaded
                     continue
-                future = client.submit(_Task(job.compute, loaded), key=None, pure=False)
+                future = client.submit(_Task(job.compute, loaded), key=f"dcdt-{uuid.uuid4().hex}")
                 running[future] = index
                 finished.add(future)
             if running:
