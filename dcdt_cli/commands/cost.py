@@ -12,7 +12,6 @@ from dcdt_cli.batch import paths
 from dcdt_cli.coding.simulator import image_key
 from dcdt_cli.commands.support import array_files, options, per_image, pictures
 from dcdt_cli.commands.support.covers import Covers, Loaded
-from dcdt_cli.costs.scheme import DEFAULT_PAYLOAD
 from dcdt_cli.errors import UsageError
 
 _FORMATS = ("npy", "npz", "mat", "png")
@@ -33,13 +32,7 @@ Examples:
     type=click.Choice(_FORMATS),
     help="For outputs whose name doesn't give it.  [default: npy]",
 )
-@click.option(
-    "--payload",
-    type=options.RATE,
-    default=DEFAULT_PAYLOAD,
-    show_default=True,
-    help="For gued and dcdt-hill-ud, whose costs depend on it.",
-)
+@options.default_payload("For gued and dcdt-hill-ud, whose costs depend on it.")
 @options.together(options.costing, options.force, options.skip_existing, options.common)
 def cost(
     images: tuple[str, ...], output: str | None, kind: str | None, payload: float, **given: Any

@@ -12,7 +12,6 @@ from dcdt_cli.commands.support.covers import Covers, Loaded
 from dcdt_cli.errors import DcdtError, ImageError, UsageError
 from dcdt_cli.files import read_at_most
 from dcdt_cli.jpeg import crosscheck, reader, writer
-from dcdt_cli.jpeg.image import count_nzac, planes_of
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import frame, sender
 
@@ -96,8 +95,7 @@ def _embed(
     if crosscheck.libjpeg_disagrees(saved):
         raise DcdtError("libjpeg reads the result differently, so it was not saved")
 
-    nzac = count_nzac(planes_of(cover, scheme.channels))
-    made = stego_files.made(cover, done.stego, file, scheme, done.bits, nzac, draw)
+    made = stego_files.made(cover, done.stego, file, scheme, done.bits, draw)
     own = {"bytes": len(message), "compressed": done.compressed, "height": done.height}
     return made._replace(
         fields=own | made.fields,

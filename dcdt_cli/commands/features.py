@@ -13,7 +13,7 @@ from dcdt_cli.batch.paths import Input
 from dcdt_cli.coding.simulator import selection_channel
 from dcdt_cli.commands.support import array_files, console, options, per_image, studies
 from dcdt_cli.commands.support.covers import Loaded
-from dcdt_cli.costs.scheme import DEFAULT_PAYLOAD, Scheme
+from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import DcdtError
 from dcdt_cli.job import Job
 from dcdt_cli.steganalysis import detectors
@@ -29,13 +29,7 @@ Examples:
 @options.inputs
 @click.option("--detector", required=True, metavar="NAME", help=studies.DETECTOR_HELP)
 @click.option("-o", "--output", required=True, metavar="FILE", help="A .npz or .mat file.")
-@click.option(
-    "--payload",
-    type=options.RATE,
-    default=DEFAULT_PAYLOAD,
-    show_default=True,
-    help="With --method, the embedding that sca-gfr expects.",
-)
+@options.default_payload("With --method, the embedding that sca-gfr expects.")
 @options.together(options.method, options.exponent, options.quality, studies.cache_options)
 @options.together(options.scheduler, options.force, options.common)
 def features(

@@ -58,8 +58,8 @@ def _simulate(
     cover, scheme = loaded.image(), loaded.scheme
     stego = simulator.simulate(cover, scheme, payload, simulator.image_key(cover, seed), threads)
     bits = simulator.payload_bits(cover, payload, scheme.channels)
-    nzac = count_nzac(planes_of(cover, scheme.channels))
-    made = stego_files.made(cover, stego, writer.encode(stego), scheme, bits, nzac, draw)
+    made = stego_files.made(cover, stego, writer.encode(stego), scheme, bits, draw)
     if payload and not bits:
+        nzac = count_nzac(planes_of(cover, scheme.channels))
         return made._replace(warning=f"with {nzac} non-zero AC coefficients the payload is 0 bits")
     return made

@@ -9,7 +9,7 @@ from dcdt_cli.batch.paths import STREAM
 from dcdt_cli.commands.support import charts, console, options, studies
 from dcdt_cli.costs import exponents
 from dcdt_cli.costs.methods import DEFAULT_METHOD, METHODS
-from dcdt_cli.costs.scheme import DEFAULT_PAYLOAD, Scheme
+from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import UsageError
 from dcdt_cli.steganalysis import detectors, tuning
 from dcdt_cli.steganalysis.case import Case
@@ -29,7 +29,7 @@ Examples:
 @click.option(
     "--detector", default="gfr", show_default=True, metavar="NAME", help=studies.DETECTOR_HELP
 )
-@click.option("--payload", type=options.RATE, default=DEFAULT_PAYLOAD, show_default=True)
+@options.default_payload()
 @click.option(
     "--method",
     type=click.Choice([name for name, method in METHODS.items() if method.exponents]),

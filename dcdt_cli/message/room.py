@@ -7,7 +7,7 @@ from dcdt_cli.coding.simulator import payload_bits
 from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
 from dcdt_cli.costs.model import WET, Costs, flatten
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.jpeg.image import Image
+from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import preamble
 from dcdt_cli.message.frame import FRAMING_BYTES, TAG_BYTES
@@ -51,4 +51,4 @@ def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int = 1)
 
 def rate_of(cover: Image, content_bytes: int, channels: str) -> float:
     """The payload in bpnzAC, framing included."""
-    return 8 * (content_bytes + FRAMING_BYTES) / payload_bits(cover, 1, channels)
+    return 8 * (content_bytes + FRAMING_BYTES) / count_nzac(planes_of(cover, channels))

@@ -20,7 +20,6 @@ class Embedding(NamedTuple):
 
     stego: Image
     bits: int  # framing included
-    bpnzac: float
     height: int
     compressed: bool
     salt: bytes
@@ -80,7 +79,7 @@ def embed(
         except stc.UnsolvableError:
             continue
         stego = with_coefficients(cover, unjoin(values, planes))
-        return Embedding(stego, bits, rate, tried, compressed, salt, key)
+        return Embedding(stego, bits, tried, compressed, salt, key)
     raise CapacityError("too few coefficients may change to carry the message; try a shorter one")
 
 

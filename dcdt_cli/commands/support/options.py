@@ -9,7 +9,7 @@ from dcdt_cli.batch.runner import Batch
 from dcdt_cli.coding.stc import DEFAULT_HEIGHT, HEIGHTS
 from dcdt_cli.commands.support.console import Console
 from dcdt_cli.costs.methods import DEFAULT_METHOD, METHODS
-from dcdt_cli.costs.scheme import LARGEST_UD_THRESHOLD, Scheme
+from dcdt_cli.costs.scheme import DEFAULT_PAYLOAD, LARGEST_UD_THRESHOLD, Scheme
 from dcdt_cli.message.room import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.threads import core_count
 
@@ -154,6 +154,13 @@ embedding = together(
         help="Where to embed.",
     ),
 )
+
+
+def default_payload(purpose: str | None = None) -> _Decorator:
+    """--payload, for a command that can do without being told."""
+    return click.option(
+        "--payload", type=RATE, default=DEFAULT_PAYLOAD, show_default=True, help=purpose
+    )
 
 
 class Run(NamedTuple):

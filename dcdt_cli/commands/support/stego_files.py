@@ -8,7 +8,7 @@ from dcdt_cli.commands.support import array_files, per_image, pictures
 from dcdt_cli.commands.support.covers import Covers
 from dcdt_cli.commands.support.options import Run
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.jpeg.image import Image, count_changes
+from dcdt_cli.jpeg.image import Image, count_changes, count_nzac, planes_of
 
 _ENDING = ".stego.jpg"
 
@@ -33,9 +33,10 @@ def plan(
 
 
 def made(
-    cover: Image, stego: Image, file: bytes, scheme: Scheme, bits: int, nzac: int, draw: bool
+    cover: Image, stego: Image, file: bytes, scheme: Scheme, bits: int, draw: bool
 ) -> per_image.Made:
     """The files and the report for one stego image."""
+    nzac = count_nzac(planes_of(cover, scheme.channels))
     changes, rate = count_changes(cover, stego), bits / max(nzac, 1)
     fields: dict[str, object] = {"bits": bits, "bpnzac": rate, "changes": changes}
     fields |= {"method": scheme.name, "exponent": scheme.exponent_for(cover)}
