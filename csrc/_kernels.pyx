@@ -7,11 +7,11 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t,
 
 
 cdef extern from "kernels.h" nogil:
-    ctypedef struct Census:
+    ctypedef struct Statistics:
         int64_t nzac
         int largest
         uint32_t checksum
-    ctypedef struct Cover:
+    ctypedef struct PlusImage:
         const int16_t *coefficients
         const float *steps
         const float *pixels
@@ -47,7 +47,7 @@ cdef extern from "kernels.h" nogil:
         float limit, share, lam "lambda"
     ctypedef struct Kernels:
         const char *name
-        Census (*census)(const int16_t *, int, int) noexcept nogil
+        Statistics (*statistics)(const int16_t *, int, int) noexcept nogil
         void (*decode)(const int16_t *, int, int, const float *, float *) noexcept nogil
         void (*transform)(
             const float *, int, int, const float *, const float *, const float *, float *
@@ -63,9 +63,9 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         int (*misfit)(const double *, int, int, const double *, double *) noexcept nogil
         void (*best_signs)(int16_t *, int, int, const float *, const float *, int) noexcept nogil
-        int (*clues)(const Cover *, float *) noexcept nogil
+        int (*plus_inputs)(const PlusImage *, float *) noexcept nogil
         void (*tilts)(Network, const float *, int, int, float *) noexcept nogil
-        int (*plus)(const Cover *, Network, float, int, int, float *) noexcept nogil
+        int (*plus)(const PlusImage *, Network, float, int, int, float *) noexcept nogil
         void (*entropy)(const float *, const float *, size_t, float, double *) noexcept nogil
         void (*probabilities)(
             const float *, const float *, size_t, float, float *, float *

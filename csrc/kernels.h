@@ -14,7 +14,7 @@ typedef struct {
     int64_t nzac;
     int largest;
     uint32_t checksum;
-} Census;
+} Statistics;
 
 /* What dcdt-plus looks at. `pixels` has a border of 4, but of 12 on the right,
  * and `basis` is the DCT matrix. */
@@ -23,9 +23,9 @@ typedef struct {
     const float *steps, *pixels, *rho, *basis;
     int height, width;
     float noise, lambda;
-} Cover;
+} PlusImage;
 
-/* `weights` is [unit][8 clues, then the output]; `bias` is [8 rows][unit][16 columns]. */
+/* `weights` is [unit][8 inputs, then the output]; `bias` is [8 rows][unit][16 columns]. */
 typedef struct {
     const float *weights, *bias;
     int units;
@@ -47,7 +47,7 @@ typedef struct {
 typedef struct {
     const char *name;
 
-    Census (*census)(const int16_t *coefficients, int height, int width);
+    Statistics (*statistics)(const int16_t *coefficients, int height, int width);
     void (*decode)(const int16_t *coefficients, int height, int width, const float *steps,
                    float *pixels);
     void (*transform)(const float *in, int height, int width, const float *matrix,
@@ -61,9 +61,9 @@ typedef struct {
     int (*misfit)(const double *in, int height, int width, const double *basis, double *out);
     void (*best_signs)(int16_t *changes, int height, int width, const float *weights,
                        const float *patterns, int most);
-    int (*clues)(const Cover *cover, float *out);
-    void (*tilts)(Network network, const float *clues, int rows, int width, float *out);
-    int (*plus)(const Cover *cover, Network network, float strength, int first, int last,
+    int (*plus_inputs)(const PlusImage *cover, float *out);
+    void (*tilts)(Network network, const float *inputs, int rows, int width, float *out);
+    int (*plus)(const PlusImage *cover, Network network, float strength, int first, int last,
                 float *out);
 
     void (*entropy)(const float *plus, const float *minus, size_t n, float lambda, double out[2]);

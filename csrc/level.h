@@ -19,7 +19,7 @@
 
 const Kernels LEVEL = {
     .name = LEVEL_NAME,
-    .census = census,
+    .statistics = statistics,
     .decode = decode,
     .transform = transform,
     .hill = hill,
@@ -27,7 +27,7 @@ const Kernels LEVEL = {
     .block_correlate = block_correlate,
     .misfit = misfit,
     .best_signs = best_signs,
-    .clues = clues,
+    .plus_inputs = plus_inputs,
     .tilts = tilts,
     .plus = plus,
     .entropy = entropy,

@@ -28,7 +28,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from dcdt_cli.api import capacity, cost, embed, extract, features, read, simulate, write
-    from dcdt_cli.costs.model import Costs
+    from dcdt_cli.distortion import Costs
     from dcdt_cli.jpeg.image import Image
 else:
 

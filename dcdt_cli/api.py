@@ -10,18 +10,19 @@ import numpy as np
 
 from dcdt_cli import files
 from dcdt_cli.arrays import AnyArray, Float32, frozen
-from dcdt_cli.coding import simulator
 from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import DEFAULT_METHOD
-from dcdt_cli.costs.model import Costs
 from dcdt_cli.costs.scheme import DEFAULT_PAYLOAD, Scheme
+from dcdt_cli.distortion import Costs
 from dcdt_cli.errors import UsageError
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.jpeg.load import load
-from dcdt_cli.message import receiver, room, sender
+from dcdt_cli.message import capacity as limit
+from dcdt_cli.message import receiver, sender
+from dcdt_cli.originals.load import load
+from dcdt_cli.simulator import sender as simulator
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.threads import core_count
 
@@ -123,7 +124,7 @@ def embed(
     *,
     method: str = DEFAULT_METHOD,
     height: int = DEFAULT_HEIGHT,
-    max_payload: float = room.DEFAULT_MAX_PAYLOAD,
+    max_payload: float = limit.DEFAULT_MAX_PAYLOAD,
     jobs: int | None = None,
     **options: Unpack[EmbeddingOptions],
 ) -> Image:
@@ -155,13 +156,13 @@ def capacity(
     cover: Image,
     *,
     method: str = DEFAULT_METHOD,
-    max_payload: float = room.DEFAULT_MAX_PAYLOAD,
+    max_payload: float = limit.DEFAULT_MAX_PAYLOAD,
     jobs: int | None = None,
     **options: Unpack[EmbeddingOptions],
 ) -> int:
     """The most random bytes that `embed` takes with these options; also 0 if nothing fits."""
     return max(
-        room.capacity(
+        limit.capacity(
             cover, _scheme(method, options, EmbeddingOptions), max_payload, _threads(jobs)
         ),
         0,

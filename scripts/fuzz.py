@@ -18,7 +18,7 @@ from sample_cover import landscape
 
 import dcdt_cli as dcdt
 from dcdt_cli.coding import stc
-from dcdt_cli.costs.model import symmetric
+from dcdt_cli.distortion import symmetric
 from dcdt_cli.jpeg import markers, writer
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.keystream import subkey

@@ -14,10 +14,10 @@ from scipy.stats import spearmanr
 import dcdt_cli as dcdt
 from dcdt_cli.arrays import blocks
 from dcdt_cli.batch.paths import find_inputs
-from dcdt_cli.costs import gued, uerd
-from dcdt_cli.costs.dcdt import hill
-from dcdt_cli.costs.filters import block_sums, correlate
-from dcdt_cli.costs.wavelets import BANK
+from dcdt_cli.costs.baselines import gued, uerd
+from dcdt_cli.costs.filters.separable import block_sums, correlate
+from dcdt_cli.costs.filters.wavelets import BANK
+from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
 

@@ -1,6 +1,6 @@
 """Fit the network of dcdt-plus to lossless originals.
 
-    python scripts/train_plus.py ORIGINALS... -o dcdt_cli/costs/plus_network.json
+    python scripts/train_plus.py ORIGINALS... -o dcdt_cli/costs/plus/network.json
 
 Each example is one simulated change, seen forwards from the cover and backwards from the stego
 image. The network gives each a tilt, and learns to tell which is forwards from their difference.
@@ -14,11 +14,13 @@ import numpy as np
 from tqdm import tqdm
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs import clues, exponents, gibbs
-from dcdt_cli.costs.dcdt import hill
-from dcdt_cli.costs.model import flatten, symmetric
-from dcdt_cli.costs.plus import Network
+from dcdt_cli.costs import exponents
+from dcdt_cli.costs.paper.dcdt import hill
+from dcdt_cli.costs.plus import inputs
+from dcdt_cli.costs.plus.cost import Network
+from dcdt_cli.distortion import flatten, symmetric
 from dcdt_cli.jpeg.image import Plane, planes_of
+from dcdt_cli.simulator import gibbs
 
 UNITS = 24
 STEPS, BATCH, RATE = 8000, 2048, 0.02
@@ -32,7 +34,7 @@ def examples(path, rng):
     cover = planes_of(dcdt.read(path, quality=quality))[0]
     p = exponents.PLUS["default"].at(quality)
     rho = hill(cover, p, 1, to_dct=True)
-    bits = rng.uniform(0.05, 0.5) * cover.census.nzac
+    bits = rng.uniform(0.05, 0.5) * cover.statistics.nzac
     if bits < 100:
         return np.empty((0, 2, 11), np.float32)
     costs = flatten([symmetric(rho)])
@@ -43,29 +45,29 @@ def examples(path, rng):
     stego = Plane(cover.coefficients + change, cover.steps)
     y, x = np.nonzero(change)
 
-    def seen(plane, rho, direction):
-        source = clues.Cover.of(plane, rho, lam)
-        values = source.clues()[:, y, x]
-        odd, even = values[: clues.ODD] * direction, values[clues.ODD :]
+    def network_inputs(plane, rho, direction):
+        source = inputs.PlusImage.of(plane, rho, lam)
+        values = source.inputs()[:, y, x]
+        odd, even = values[: inputs.ODD] * direction, values[inputs.ODD :]
         constants = source.constants()[:, y % 8, x % 8]
         return np.vstack([odd / (1 + abs(odd) / 4), np.log2(even), constants, y % 8 * 8 + x % 8]).T
 
-    backwards = seen(stego, hill(stego, p, 1, to_dct=True), -change[y, x])
-    return np.stack([seen(cover, rho, change[y, x]), backwards], axis=1, dtype=np.float32)
+    backwards = network_inputs(stego, hill(stego, p, 1, to_dct=True), -change[y, x])
+    return np.stack([network_inputs(cover, rho, change[y, x]), backwards], axis=1, dtype=np.float32)
 
 
 def loss_and_gradients(network, batch):
-    inputs, modes = batch[..., :-1].reshape(-1, 10), batch[:, 0, -1].astype(int)
-    hidden = (inputs @ network.inputs.T).reshape(len(batch), 2, -1) + network.bias.T[modes, None]
+    rows, modes = batch[..., :-1].reshape(-1, 10), batch[:, 0, -1].astype(int)
+    hidden = (rows @ network.inputs.T).reshape(len(batch), 2, -1) + network.bias.T[modes, None]
     hidden = np.maximum(hidden, 0)
     forwards, backwards = (hidden @ network.output).T
     wrong, total = 1 / (1 + np.exp(backwards - forwards)), 2 * BALANCE * (forwards + backwards)
     by_tilt = np.stack([total + wrong, total - wrong], axis=1)[..., None] / len(batch)
     by_hidden = by_tilt * network.output * (hidden > 0)
     gradients = Network(
-        by_hidden.reshape(len(inputs), -1).T @ inputs,
+        by_hidden.reshape(len(rows), -1).T @ rows,
         by_hidden.sum(axis=1).T @ np.eye(64, dtype=np.float32)[modes],
-        by_tilt.ravel() @ hidden.reshape(len(inputs), -1),
+        by_tilt.ravel() @ hidden.reshape(len(rows), -1),
     )
     return np.logaddexp(0, forwards - backwards).mean(), gradients
 

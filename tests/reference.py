@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, optimize, signal
 
-from dcdt_cli.costs.wavelets import BANK
+from dcdt_cli.costs.filters.wavelets import BANK
 
 A = fft.dct(np.eye(8), norm="ortho", axis=0)
 B = np.einsum("ai,bj->abij", A, A)

@@ -24,10 +24,10 @@ def test_the_first_use(cli):
 
 
 def test_json_reports(cli):
-    (room,) = cli("capacity cover.jpg --json").records
+    (fits,) = cli("capacity cover.jpg --json").records
     (done,) = cli("embed cover.jpg -m msg.bin --json").records
     assert (done["file"], done["output"], done["bytes"]) == ("cover.jpg", "cover.stego.jpg", 100)
-    assert done["bits"] == 8 * 138 == round(done["bpnzac"] * room["nzac"])
+    assert done["bits"] == 8 * 138 == round(done["bpnzac"] * fits["nzac"])
     assert 0 < done["changes"] < done["bits"] / 3
     (found,) = cli("extract cover.stego.jpg --json").records
     assert base64.b64decode(found["message_base64"]) == MESSAGE

@@ -8,8 +8,9 @@ import reference
 from samples import change, cover, jpeg, noise, photo
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs import dependent, wavelets
+from dcdt_cli.costs.filters import wavelets
 from dcdt_cli.costs.methods import METHODS
+from dcdt_cli.costs.paper import dependent
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
 

@@ -4,8 +4,8 @@ import reference
 from samples import cover
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.model import flatten
+from dcdt_cli.distortion import flatten
+from dcdt_cli.simulator import gibbs
 from dcdt_cli.steganalysis.extractors import gfr
 
 

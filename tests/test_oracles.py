@@ -10,8 +10,10 @@ import pytest
 from samples import change
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs import gibbs, mipod, wavelets
-from dcdt_cli.costs.model import flatten
+from dcdt_cli.costs.filters import wavelets
+from dcdt_cli.costs.paper import mipod
+from dcdt_cli.distortion import flatten
+from dcdt_cli.simulator import gibbs
 
 
 @pytest.fixture(scope="module")

@@ -5,15 +5,16 @@ import train_plus
 from samples import change, cover
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs import clues, plus
+from dcdt_cli.costs.plus import cost as plus
+from dcdt_cli.costs.plus import inputs
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
 
 
 @pytest.mark.parametrize("size", [(8, 8), (24, 40)])
-def test_the_clues_follow_their_formulas(level, size):
+def test_the_inputs_follow_their_formulas(level, size):
     image = cover(*size)
     y, q, rho = image.coefficients[0], image.quant_tables[0], dcdt.cost(image).rho_p1
-    source = clues.Cover.of(planes_of(image)[0], rho, 0.1)
+    source = inputs.PlusImage.of(planes_of(image)[0], rho, 0.1)
     x = np.pad(reference.unrounded(y, q), 4, "symmetric")
     pulls = [
         scale
@@ -28,7 +29,7 @@ def test_the_clues_follow_their_formulas(level, size):
     s = np.pad(sizes, 8)
     around = 1 + s[:-16, 8:-8] + s[16:, 8:-8] + s[8:-8, :-16] + s[8:-8, 16:]
     expected = [y / 2, np.sign(y), *pulls, np.clip(rho / 40, 1e-3, 7.5), within, around]
-    np.testing.assert_allclose(source.clues(), expected, atol=2e-3)
+    np.testing.assert_allclose(source.inputs(), expected, atol=2e-3)
 
 
 @pytest.mark.parametrize("width", [8, 40])
@@ -50,8 +51,8 @@ def test_the_cost_is_the_plain_one_less_the_tilt(level, monkeypatch):
     monkeypatch.setattr(plus, "_BAND_ROWS", 40)
     image = cover(88, 56)
     rho = dcdt.cost(image, exponent=0.6).rho_p1
-    source = plus.seen(planes_of(image)[0], rho, 0.3)
-    tilts = plus._STRENGTH * plus.tilts(source.clues(), source.constants())
+    source = plus.prepare(planes_of(image)[0], rho, 0.3)
+    tilts = plus._STRENGTH * plus.tilts(source.inputs(), source.constants())
     found = dcdt.cost(image, "dcdt-plus", exponent=0.6, payload=0.3)
     np.testing.assert_allclose(found, np.maximum(rho - tilts / source.lam, rho / 20), rtol=1e-3)
 

@@ -4,8 +4,8 @@ import reference
 from samples import change, cover, jpeg, photo
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.model import Costs, flatten
+from dcdt_cli.distortion import Costs, flatten
+from dcdt_cli.simulator import gibbs
 
 
 def uneven_costs(count, scale=1.0):

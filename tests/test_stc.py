@@ -5,8 +5,8 @@ from samples import change, cover, random_bytes
 
 import dcdt_cli as dcdt
 from dcdt_cli.coding import stc
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.model import Costs, flatten, symmetric
+from dcdt_cli.distortion import Costs, flatten, symmetric
+from dcdt_cli.simulator import gibbs
 
 
 def problem(rng, count, rows, height):

@@ -1,7 +1,7 @@
-def census(const int16_t[:, ::1] y):
-    cdef Census found
+def statistics(const int16_t[:, ::1] y):
+    cdef Statistics found
     with nogil:
-        found = active.census(&y[0, 0], y.shape[0], y.shape[1])
+        found = active.statistics(&y[0, 0], y.shape[0], y.shape[1])
     return found.nzac, found.largest, found.checksum
 
 
@@ -54,29 +54,29 @@ cdef const float *floats(const float[:, ::1] plane) noexcept:
     return &plane[0, 0]
 
 
-cdef Cover as_cover(cover) except *:
+cdef PlusImage as_plus_image(cover) except *:
     """The result points into `cover`, which the caller keeps alive."""
     cdef const int16_t[:, ::1] y = cover.coefficients
-    return Cover(&y[0, 0], floats(cover.steps), floats(cover.pixels), floats(cover.rho),
+    return PlusImage(&y[0, 0], floats(cover.steps), floats(cover.pixels), floats(cover.rho),
                  floats(cover.basis), y.shape[0], y.shape[1], cover.noise, cover.lam)
 
 
-def clues(cover, float[:, :, ::1] out):
-    cdef Cover seen = as_cover(cover)
+def plus_inputs(cover, float[:, :, ::1] out):
+    cdef PlusImage image = as_plus_image(cover)
     with nogil:
-        check(active.clues(&seen, &out[0, 0, 0]))
+        check(active.plus_inputs(&image, &out[0, 0, 0]))
 
 
-def tilts(const float[:, ::1] weights, const float[:, :, ::1] bias, const float[:, :, ::1] clues,
+def tilts(const float[:, ::1] weights, const float[:, :, ::1] bias, const float[:, :, ::1] inputs,
           float[:, :, ::1] out):
     with nogil:
-        active.tilts(Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]), &clues[0, 0, 0],
-                     clues.shape[1], clues.shape[2], &out[0, 0, 0])
+        active.tilts(Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]), &inputs[0, 0, 0],
+                     inputs.shape[1], inputs.shape[2], &out[0, 0, 0])
 
 
 def plus(cover, const float[:, ::1] weights, const float[:, :, ::1] bias, float strength, int first,
          int last, float[:, :, ::1] out):
-    cdef Cover seen = as_cover(cover)
+    cdef PlusImage image = as_plus_image(cover)
     with nogil:
-        check(active.plus(&seen, Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]),
+        check(active.plus(&image, Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]),
                           strength, first, last, &out[0, 0, 0]))

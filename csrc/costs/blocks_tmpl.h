@@ -1,6 +1,6 @@
-/* Work on planes of 8x8 blocks: a census, libjpeg's decode, and any separable block transform. */
+/* Work on planes of 8x8 blocks: their statistics, libjpeg's decode, and any separable block transform. */
 
-static Census census(const int16_t *coefficients, int height, int width) {
+static Statistics statistics(const int16_t *coefficients, int height, int width) {
     const uint32_t golden = 0x9E3779B9;
     vi nonzero = {0};
     vf largest = {0};
@@ -11,7 +11,7 @@ static Census census(const int16_t *coefficients, int height, int width) {
         largest = vmax(largest, vabs(to_float(y)));
         sum += (vu)y * ((place ^ place >> 15) | 1);
     }
-    Census result = {0};
+    Statistics result = {0};
     for (int i = 0; i < LANES; i++) {
         result.nzac += nonzero[i];
         result.checksum += sum[i];

@@ -10,8 +10,8 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import AnyArray
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.model import WET, Costs
+from dcdt_cli.distortion import WET, Costs
+from dcdt_cli.simulator import gibbs
 from dcdt_cli.threads import run_all, spans
 
 _BINS = 4096  # by the top 12 bits of a float32 after its sign

@@ -13,7 +13,7 @@ import numpy as np
 from dcdt_cli import _kernels, keystream
 from dcdt_cli.arrays import AnyArray, Index, Int16, UInt8
 from dcdt_cli.coding.pruning import Pruning, choose_pruning
-from dcdt_cli.costs.model import Costs
+from dcdt_cli.distortion import Costs
 from dcdt_cli.errors import UsageError
 from dcdt_cli.threads import SMALL, run_all, spans
 

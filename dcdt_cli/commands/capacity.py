@@ -9,7 +9,7 @@ from dcdt_cli.batch import paths
 from dcdt_cli.commands.support import options, per_image
 from dcdt_cli.commands.support.covers import Covers, Loaded
 from dcdt_cli.jpeg.image import count_nzac, planes_of
-from dcdt_cli.message import room
+from dcdt_cli.message import capacity as limit
 
 
 @click.command(
@@ -34,7 +34,7 @@ def capacity(images: tuple[str, ...], max_payload: float, **given: Any) -> int:
 
 def _capacity(max_payload: float, threads: int, loaded: Loaded) -> per_image.Made:
     cover = loaded.image()
-    most = room.capacity(cover, loaded.scheme, max_payload, threads)
+    most = limit.capacity(cover, loaded.scheme, max_payload, threads)
     fields: dict[str, object] = {
         "bytes": max(most, 0),
         "usable": most >= 0,

@@ -8,11 +8,13 @@ from typing import Any
 import click
 import numpy as np
 
+from dcdt_cli import array_files
 from dcdt_cli.batch import paths
-from dcdt_cli.coding.simulator import image_key
-from dcdt_cli.commands.support import array_files, options, per_image, pictures
+from dcdt_cli.commands.support import options, per_image
 from dcdt_cli.commands.support.covers import Covers, Loaded
 from dcdt_cli.errors import UsageError
+from dcdt_cli.pictures import maps as pictures
+from dcdt_cli.simulator.sender import image_key
 
 _FORMATS = ("npy", "npz", "mat", "png")
 

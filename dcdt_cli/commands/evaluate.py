@@ -8,13 +8,15 @@ import click
 
 from dcdt_cli.batch import corpus
 from dcdt_cli.batch.paths import STREAM
-from dcdt_cli.commands.support import charts, console, options, studies
+from dcdt_cli.commands.support import console, options, studies
 from dcdt_cli.costs.methods import DEFAULT_METHOD, METHODS, method_named
 from dcdt_cli.costs.scheme import DEFAULT_PAYLOAD, Scheme
 from dcdt_cli.errors import UsageError
+from dcdt_cli.pictures import charts
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.classify import SPLITS
+from dcdt_cli.text import printable
 
 _Row = dict[str, Any]
 
@@ -151,7 +153,7 @@ def _print_table(rows: list[_Row]) -> None:
     ):
         own = [row for row in rows if (row["detector"], row["label"]) == (detector, label)]
         errors = [f"{100 * row['pe']:5.2f} ± {100 * row['pe_std']:.2f}" for row in own]
-        table.append([detector, console.printable(label), *errors])
+        table.append([detector, printable(label), *errors])
     notes = [word for word in ("coded", "side_informed") if first[word]]
     console.line(
         f"P_E in %, mean ± standard deviation over {SPLITS} splits: {first['pairs']} pairs,"

@@ -14,6 +14,7 @@ from dcdt_cli.errors import DcdtError, UsageError
 from dcdt_cli.job import attempt
 from dcdt_cli.jpeg import reader
 from dcdt_cli.message import receiver
+from dcdt_cli.text import is_control
 
 
 @click.command(
@@ -76,6 +77,6 @@ def _fit_for_stdout(message: bytes) -> bytes:
     if not os.isatty(1):
         return message
     text = message.decode(errors="surrogateescape").replace("\r\n", "\n")
-    if any(console.is_control(c) for c in set(text) - {"\n", "\t"}):
+    if any(is_control(c) for c in set(text) - {"\n", "\t"}):
         raise UsageError(f"the message is {len(message)} bytes of binary data; give -o FILE")
     return message if text.endswith("\n") or not text else message + b"\n"

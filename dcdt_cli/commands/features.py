@@ -6,16 +6,16 @@ from typing import Any
 import click
 import numpy as np
 
-from dcdt_cli import files
+from dcdt_cli import array_files, files
 from dcdt_cli.arrays import Float32
 from dcdt_cli.batch import paths
 from dcdt_cli.batch.paths import Input
-from dcdt_cli.coding.simulator import selection_channel
-from dcdt_cli.commands.support import array_files, console, options, per_image, studies
+from dcdt_cli.commands.support import console, options, per_image, studies
 from dcdt_cli.commands.support.covers import Loaded
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import DcdtError
 from dcdt_cli.job import Job
+from dcdt_cli.simulator.sender import selection_channel
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from dcdt_cli.coding import simulator
 from dcdt_cli.commands.support import options, per_image, stego_files
 from dcdt_cli.commands.support.covers import Covers, Loaded
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import count_nzac, planes_of
+from dcdt_cli.simulator import sender as simulator
 
 
 @click.command(

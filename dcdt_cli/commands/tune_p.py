@@ -6,11 +6,12 @@ import click
 
 from dcdt_cli.batch import corpus
 from dcdt_cli.batch.paths import STREAM
-from dcdt_cli.commands.support import charts, console, options, studies
+from dcdt_cli.commands.support import console, options, studies
 from dcdt_cli.costs import exponents
 from dcdt_cli.costs.methods import DEFAULT_METHOD, METHODS
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import UsageError
+from dcdt_cli.pictures import charts
 from dcdt_cli.steganalysis import detectors, tuning
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.scoring import Score

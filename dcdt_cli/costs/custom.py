@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from dcdt_cli.arrays import AnyArray, Float32, UInt8
-from dcdt_cli.costs.dcdt import from_spatial
-from dcdt_cli.costs.model import WET, Costs, symmetric
+from dcdt_cli.costs.paper.dcdt import from_spatial
+from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import Plane

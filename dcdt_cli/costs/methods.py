@@ -25,24 +25,24 @@ class Method(NamedTuple):
 
     def load(self) -> CostFunction:
         """The function."""
-        module, name = self.function.split(".")
+        module, name = self.function.rsplit(".", 1)
         function: CostFunction = getattr(importlib.import_module(f"{__package__}.{module}"), name)
         return function
 
 
 DEFAULT_METHOD = "dcdt-hill"
 METHODS = {
-    "dcdt-hill": Method("dcdt.hill_costs", exponents.HILL),
-    "dcdt-hill-ud": Method("dependent.costs", exponents.HILL, public_as="dcdt-hill"),
-    "dcdt-suniward": Method("spatial.suniward_costs", exponents.SUNIWARD),
-    "dcdt-mipod": Method("spatial.mipod_costs", exponents.MIPOD),
-    "dcdt-wow": Method("spatial.wow_costs", exponents.UNTUNED),
-    "dcdt-plus": Method("plus.costs", exponents.PLUS, informed_as="dcdt-hill"),
-    "uerd": Method("uerd.costs"),
-    "juniward": Method("juniward.costs"),
-    "juniward-aligned": Method("juniward.aligned_costs"),
-    "gued": Method("gued.costs"),
-    "bet-hill": Method("bet.costs"),
+    "dcdt-hill": Method("paper.dcdt.hill_costs", exponents.HILL),
+    "dcdt-hill-ud": Method("paper.dependent.costs", exponents.HILL, public_as="dcdt-hill"),
+    "dcdt-suniward": Method("paper.spatial.suniward_costs", exponents.SUNIWARD),
+    "dcdt-mipod": Method("paper.spatial.mipod_costs", exponents.MIPOD),
+    "dcdt-wow": Method("paper.spatial.wow_costs", exponents.UNTUNED),
+    "dcdt-plus": Method("plus.cost.costs", exponents.PLUS, informed_as="dcdt-hill"),
+    "uerd": Method("baselines.uerd.costs"),
+    "juniward": Method("baselines.juniward.costs"),
+    "juniward-aligned": Method("baselines.juniward.aligned_costs"),
+    "gued": Method("baselines.gued.costs"),
+    "bet-hill": Method("baselines.bet.costs"),
 }
 
 

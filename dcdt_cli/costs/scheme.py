@@ -8,8 +8,9 @@ import numpy as np
 from dcdt_cli import keystream
 from dcdt_cli.costs import custom, exponents
 from dcdt_cli.costs.methods import DEFAULT_METHOD, method_named
-from dcdt_cli.costs.model import WET, Costs, Settings
+from dcdt_cli.costs.model import Settings
 from dcdt_cli.costs.side_information import informed
+from dcdt_cli.distortion import WET, Costs
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import LARGEST_COEFFICIENT, Image, Plane, planes_of
 from dcdt_cli.threads import SMALL
@@ -102,7 +103,7 @@ def check_payload(payload: float) -> None:
 
 def _within_range(costs: Costs, plane: Plane) -> Costs:
     """Forbid the changes that JPEG could not code."""
-    if plane.census.largest < LARGEST_COEFFICIENT:
+    if plane.statistics.largest < LARGEST_COEFFICIENT:
         return costs
     y, wet = plane.coefficients, np.float32(WET)
     return Costs(

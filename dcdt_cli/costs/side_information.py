@@ -3,7 +3,7 @@
 import numpy as np
 
 from dcdt_cli.arrays import Float32
-from dcdt_cli.costs.model import WET, Costs, scaled
+from dcdt_cli.distortion import WET, Costs, scaled
 
 _CHEAPEST = 0.01  # of the plain cost, so that a flat area never becomes free
 _HALF = 0.4999

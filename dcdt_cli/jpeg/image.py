@@ -17,7 +17,7 @@ from dcdt_cli.jpeg.quality import estimate_quality
 LARGEST_COEFFICIENT = 1023
 
 
-class Census(NamedTuple):
+class Statistics(NamedTuple):
     """What one pass over a plane's coefficients finds."""
 
     nzac: int
@@ -38,9 +38,9 @@ class Plane:
     rounding_error: Float32 | None = None
 
     @cached_property
-    def census(self) -> Census:
+    def statistics(self) -> Statistics:
         """The count of non-zero AC coefficients, the largest magnitude, and a checksum."""
-        return Census(*_kernels.census(self.coefficients))
+        return Statistics(*_kernels.statistics(self.coefficients))
 
 
 class Habits(NamedTuple):
@@ -62,12 +62,21 @@ class Source(NamedTuple):
     padding: list[Padding]
 
 
+class Origin(NamedTuple):
+    """The picture that an image was compressed from, when dcdt compressed it."""
+
+    kind: str  # the file's format, as `formats.identify` names it
+    lossy: bool  # whether that file had been through lossy compression
+    scale: float  # the image's long side over the picture's; 1 if it was not scaled down
+
+
 @dataclass(frozen=True, eq=False)
 class Image:
     """A JPEG as quantized DCT coefficients. Get one from `read`; it never changes."""
 
     _planes: tuple[Plane, ...] = field(repr=False)
     _source: Source = field(repr=False)
+    _origin: Origin | None = field(default=None, repr=False)
 
     def __repr__(self) -> str:
         size = f"{self.width}x{self.height}x{len(self._planes)}"
@@ -101,7 +110,7 @@ class Image:
     @property
     def nzac(self) -> int:
         """The number of non-zero AC coefficients in the luminance plane."""
-        return self._planes[0].census.nzac
+        return self._planes[0].statistics.nzac
 
 
 def planes_of(image: Image, channels: str = "all") -> tuple[Plane, ...]:
@@ -115,7 +124,7 @@ def planes_of(image: Image, channels: str = "all") -> tuple[Plane, ...]:
 
 def count_nzac(planes: Sequence[Plane]) -> int:
     """The number of non-zero AC coefficients, which payloads are relative to."""
-    return sum(plane.census.nzac for plane in planes)
+    return sum(plane.statistics.nzac for plane in planes)
 
 
 def count_changes(cover: Image, stego: Image) -> int:

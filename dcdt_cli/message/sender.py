@@ -7,12 +7,12 @@ import numpy as np
 
 from dcdt_cli.arrays import Index, Int16, UInt8, join, unjoin
 from dcdt_cli.coding import stc
-from dcdt_cli.costs.model import Costs, flatten
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.distortion import Costs, flatten
 from dcdt_cli.errors import CapacityError, DcdtError, NoMessageError
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.keystream import subkey
-from dcdt_cli.message import frame, keys, preamble, receiver, room
+from dcdt_cli.message import capacity, frame, keys, preamble, receiver
 
 
 class Embedding(NamedTuple):
@@ -42,7 +42,7 @@ def embed(
     scheme: Scheme,
     *,
     height: int = stc.DEFAULT_HEIGHT,
-    max_payload: float = room.DEFAULT_MAX_PAYLOAD,
+    max_payload: float = capacity.DEFAULT_MAX_PAYLOAD,
     threads: int = 1,
 ) -> Embedding:
     """Hide `message` in `cover`."""
@@ -54,14 +54,14 @@ def embed(
     def refusal() -> CapacityError:
         return _refusal(cover, scheme, max_payload, len(message), len(content))
 
-    if len(content) > room.rate_limit(cover, max_payload, scheme.channels):
+    if len(content) > capacity.rate_limit(cover, max_payload, scheme.channels):
         raise refusal()
-    rate = room.rate_of(cover, len(content), scheme.channels)
+    rate = capacity.rate_of(cover, len(content), scheme.channels)
     costs = flatten(scheme.costs_of(cover, rate, os.urandom(32), threads))
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
     for stride in preamble.strides_for(planes[0].size, bits):
         sample = preamble.positions(planes[0].size, stride)
-        if len(content) <= room.coding_limit(costs, sample):
+        if len(content) <= capacity.coding_limit(costs, sample):
             break
     else:
         raise refusal()
@@ -95,10 +95,10 @@ def _embed_preamble(values: Int16, costs: Costs, sample: Index, data: bytes, pru
 
 
 def _refusal(cover: Image, scheme: Scheme, rate: float, length: int, packed: int) -> CapacityError:
-    fits = room.capacity(cover, scheme, rate)
+    fits = capacity.capacity(cover, scheme, rate)
     if fits < 0:
         return CapacityError(f"too small or too flat to carry any message at {rate:g} bpnzAC")
     size = f"{length} bytes" + (f" ({packed} compressed)" if packed < length else "")
-    by_rate = fits == room.rate_limit(cover, rate, scheme.channels)
+    by_rate = fits == capacity.rate_limit(cover, rate, scheme.channels)
     why = f"at the maximum payload of {rate:g} bpnzAC" if by_rate else "where changes are allowed"
     return CapacityError(f"the message is {size}, but {fits} bytes fit {why}")

@@ -6,13 +6,13 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from dcdt_cli.arrays import Float32
-from dcdt_cli.coding import simulator
-from dcdt_cli.coding.rehearsal import embed_random
+from dcdt_cli.coding.random_payload import embed_random
 from dcdt_cli.costs.exponents import Rule
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import CapacityError, ImageError
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.jpeg.load import load
+from dcdt_cli.originals.load import load
+from dcdt_cli.simulator import sender as simulator
 from dcdt_cli.steganalysis import detectors
 
 COVER, STEGO = 0, 1

@@ -16,10 +16,10 @@ from dcdt_cli import _kernels
 from dcdt_cli.arrays import blocks, tiled
 from dcdt_cli.batch.paths import find_inputs
 from dcdt_cli.coding import stc
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.model import flatten
+from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.message.frame import FRAMING_BYTES
+from dcdt_cli.simulator import gibbs
 
 LEVELS = _kernels.levels()[::-1]
 LANES = {"avx512": 16, "avx2": 8, "portable": 4}

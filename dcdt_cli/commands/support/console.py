@@ -3,27 +3,11 @@
 import contextlib
 import os
 import sys
-import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from dcdt_cli.errors import DcdtError
-
-_DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-
-
-def is_control(character: str) -> bool:
-    """Whether a character would act on a terminal, or break a line, instead of showing."""
-    return (
-        unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp") or character in _DIRECTION_MARKS
-    )
-
-
-def printable(text: str) -> str:
-    """`text` on one line, with control characters spelled out."""
-    if text.isprintable():
-        return text
-    return "".join(ascii(c)[1:-1] if is_control(c) else c for c in text)
+from dcdt_cli.text import printable
 
 
 @contextlib.contextmanager

@@ -4,12 +4,12 @@ import os
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from dcdt_cli import array_files
 from dcdt_cli.batch.paths import Input
-from dcdt_cli.commands.support import array_files
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.jpeg.load import load
+from dcdt_cli.originals.load import load
 
 
 class Loaded(NamedTuple):

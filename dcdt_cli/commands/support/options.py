@@ -10,7 +10,7 @@ from dcdt_cli.coding.stc import DEFAULT_HEIGHT, HEIGHTS
 from dcdt_cli.commands.support.console import Console
 from dcdt_cli.costs.methods import DEFAULT_METHOD, METHODS
 from dcdt_cli.costs.scheme import DEFAULT_PAYLOAD, LARGEST_UD_THRESHOLD, Scheme
-from dcdt_cli.message.room import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.threads import core_count
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])

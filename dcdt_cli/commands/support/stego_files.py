@@ -3,12 +3,14 @@
 import os
 from collections.abc import Sequence
 
+from dcdt_cli import array_files
 from dcdt_cli.batch import paths
-from dcdt_cli.commands.support import array_files, per_image, pictures
+from dcdt_cli.commands.support import per_image
 from dcdt_cli.commands.support.covers import Covers
 from dcdt_cli.commands.support.options import Run
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image, count_changes, count_nzac, planes_of
+from dcdt_cli.pictures import maps as pictures
 
 _ENDING = ".stego.jpg"
 

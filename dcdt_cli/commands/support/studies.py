@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from dcdt_cli import files
+from dcdt_cli import array_files, files
 from dcdt_cli.batch.paths import STREAM
-from dcdt_cli.commands.support import array_files, console, options, per_image
+from dcdt_cli.commands.support import console, options, per_image
 from dcdt_cli.commands.support.options import Run
 from dcdt_cli.errors import UsageError
 from dcdt_cli.steganalysis.cache import Cache, default_folder
@@ -20,6 +20,7 @@ from dcdt_cli.steganalysis.classify import CLASSIFIERS, SPLITS
 from dcdt_cli.steganalysis.detectors import DETECTORS
 from dcdt_cli.steganalysis.experiment import Experiment
 from dcdt_cli.steganalysis.scoring import Score
+from dcdt_cli.text import printable
 
 DETECTOR_HELP = f"{', '.join(DETECTORS)}; several joined by +; or union."
 CLASSIFIER = click.Choice(CLASSIFIERS)
@@ -139,7 +140,7 @@ def save_csv(run: Run, path: str, rows: Sequence[Mapping[str, Any]]) -> None:
     def cell(value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        text = console.printable(value)
+        text = printable(value)
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
     out = io.StringIO()

@@ -8,10 +8,11 @@ Wiener filter's, a blur's, the three that dcdt-plus uses, and its network's own 
 import numpy as np
 
 from dcdt_cli.arrays import Float32
-from dcdt_cli.costs import clues, plus
-from dcdt_cli.costs.dcdt import hill
 from dcdt_cli.costs.exponents import PLUS
-from dcdt_cli.costs.filters import correlate
+from dcdt_cli.costs.filters.separable import correlate
+from dcdt_cli.costs.paper.dcdt import hill
+from dcdt_cli.costs.plus import cost as plus
+from dcdt_cli.costs.plus import inputs
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
 
@@ -50,8 +51,8 @@ def _estimates(plane: Plane, quality: int) -> list[Float32]:
     wiener = blur * noise / np.maximum(variance, noise)
 
     rho = hill(plane, PLUS["default"].at(quality), 1, to_dct=True)
-    cover = plus.seen(plane, rho, 0.4)
-    seen = cover.clues()
-    up, down = plus.tilts(seen, cover.constants())
+    cover = plus.prepare(plane, rho, 0.4)
+    values = cover.inputs()
+    up, down = plus.tilts(values, cover.constants())
     errors = [dct.in_steps(3 * wiener, plane.steps), dct.in_steps(2 * blur, plane.steps)]
-    return [*errors, *(2 * seen[2 : clues.ODD]), 2 * (up - down)]
+    return [*errors, *(2 * values[2 : inputs.ODD]), 2 * (up - down)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float32, Float64
-from dcdt_cli.costs import gabor
+from dcdt_cli.costs.filters import gabor
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.steganalysis.extractors import phases
@@ -35,7 +35,7 @@ def gfr(plane: Plane, quality: int) -> Float32:
     """17,000 values."""
     shape = plane.coefficients.shape
     sums = np.zeros((2 * 4 * 17, *phases.SHAPE))
-    pixels = gabor.with_room(dct.unrounded(plane))
+    pixels = gabor.padded_right(dct.unrounded(plane))
     _kernels.gabor_counts(pixels, shape[1] - 7, _taps(quality), sums.ravel())
     sums[..., -1] = 2 * phases.window_counts(shape)
     return phases.histograms(sums).astype(np.float32).ravel()
@@ -44,8 +44,8 @@ def gfr(plane: Plane, quality: int) -> Float32:
 def sca_gfr(plane: Plane, quality: int, beta: Float32) -> Float32:
     """17,000 values, with each residual weighted by how much the changes `beta` could move it."""
     sums = np.zeros((2 * 4 * 17, 2, *phases.SHAPE))
-    pixels = gabor.with_room(dct.unrounded(plane))
-    change = gabor.with_room(dct.transform(beta, np.abs(dct.BASIS.T), before=plane.steps))
+    pixels = gabor.padded_right(dct.unrounded(plane))
+    change = gabor.padded_right(dct.transform(beta, np.abs(dct.BASIS.T), before=plane.steps))
     columns = plane.coefficients.shape[1] - 7
     _kernels.gabor_weights(pixels, columns, _taps(quality), change, _MAGNITUDES, sums.ravel())
     return np.asarray(phases.histograms(sums).mean(axis=1), np.float32).ravel()

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 
-from dcdt_cli.commands.support.console import printable
+from dcdt_cli.text import printable
 
 Point = tuple[float, float, float]  # x, P_E and its uncertainty, as fractions
 Panels = Mapping[str, Mapping[str, Sequence[Point]]]

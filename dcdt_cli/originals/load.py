@@ -18,6 +18,6 @@ def load(data: bytes, quality: int | None = None, hint: str = "") -> Image:
         raise ImageError("this is a JPEG already; a quality applies to PNG, TIFF, PGM and PPM")
     if kind is None or kind not in formats.UNCOMPRESSED:
         raise ImageError(f"not PNG, TIFF, PGM or PPM{f' but {kind}' if kind else ''}")
-    from dcdt_cli.jpeg.compress import compress_file
+    from dcdt_cli.originals.compress import compress_file
 
     return compress_file(data, kind, int(quality))

@@ -4,10 +4,11 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float64
-from dcdt_cli.costs import gabor
-from dcdt_cli.costs.filters import block_sums, block_times_mode, neighbour_sum
-from dcdt_cli.costs.model import Costs, Settings, symmetric
-from dcdt_cli.costs.wavelets import BANK, mode_responses
+from dcdt_cli.costs.filters import gabor
+from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, neighbour_sum
+from dcdt_cli.costs.filters.wavelets import BANK, mode_responses
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.dct import unrounded
 from dcdt_cli.jpeg.image import Plane
 
@@ -22,7 +23,7 @@ _MODE_TERM = sum(
 def block_costs(plane: Plane) -> Float64:
     """The reciprocal of each block's Gabor energy, smoothed over its neighbours."""
     width = plane.coefficients.shape[1]
-    padded = gabor.with_room(np.pad(unrounded(plane), (4, 3), "symmetric"))
+    padded = gabor.padded_right(np.pad(unrounded(plane), (4, 3), "symmetric"))
     texture = np.empty((len(padded) - 7, padded.shape[1]), np.float32)
     _kernels.gabor_energy(padded, width, _TAPS, texture)
     own = 1 / (block_sums(texture[:, :width]) + 1e-10)

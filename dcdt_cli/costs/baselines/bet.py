@@ -3,12 +3,13 @@
 import numpy as np
 
 from dcdt_cli.arrays import Float32
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.dcdt import hill
-from dcdt_cli.costs.filters import block_sums, block_times_mode, correlate
-from dcdt_cli.costs.model import WET, Costs, Settings, symmetric
+from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, correlate
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.paper.dcdt import hill
+from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.simulator import gibbs
 
 _RAREST = 1e-7
 _COSTS = np.linspace(np.log(1 / _RAREST - 2), 1e-3, 4096)
@@ -30,7 +31,7 @@ def _pixel_entropy(plane: Plane, threads: int) -> Float32:
     rho = np.minimum(4 * hill(plane, 1, threads, epsilon=0).ravel(), np.float32(WET / 2))
     wet = np.float32(WET)
     spatial = Costs(np.where(pixels == 255, wet, rho), np.where(pixels == 0, wet, rho))
-    bits = min(2 * plane.census.nzac, round(0.7 * pixels.size))
+    bits = min(2 * plane.statistics.nzac, round(0.7 * pixels.size))
     plus, minus = gibbs.probabilities(spatial, bits, threads)
     shares = (1 - plus - minus, np.maximum(plus, _RAREST), np.maximum(minus, _RAREST))
     return np.asarray(-sum(p * np.log2(p) for p in shares)).reshape(plane.coefficients.shape)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from dcdt_cli.arrays import Float64
-from dcdt_cli.costs.filters import block_sums, block_times_mode, neighbour_sum
-from dcdt_cli.costs.model import Costs, Settings, symmetric
+from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, neighbour_sum
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.image import Plane
 
 

@@ -3,11 +3,11 @@
 from dcdt_cli import keystream
 from dcdt_cli.arrays import join, unjoin
 from dcdt_cli.coding import stc
-from dcdt_cli.coding.simulator import payload_bits
-from dcdt_cli.costs.model import flatten
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.distortion import flatten
 from dcdt_cli.errors import CapacityError
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
+from dcdt_cli.simulator.sender import payload_bits
 
 
 def embed_random(cover: Image, scheme: Scheme, payload: float, height: int, key: bytes) -> Image:

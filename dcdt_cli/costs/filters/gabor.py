@@ -32,7 +32,7 @@ def folded(bank: Float64) -> Float32:
     return np.ascontiguousarray(parts.reshape(2, -1, 32), np.float32)
 
 
-def with_room(pixels: Float32) -> Float32:
+def padded_right(pixels: Float32) -> Float32:
     """Pad on the right, since the kernels read whole vectors."""
     out = np.zeros((len(pixels), pixels.shape[1] + _SPAN), np.float32)
     out[:, :-_SPAN] = pixels

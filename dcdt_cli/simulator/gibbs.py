@@ -10,7 +10,7 @@ import numpy as np
 
 from dcdt_cli import _kernels, keystream
 from dcdt_cli.arrays import Float32, Float64, Int16
-from dcdt_cli.costs.model import WET, Costs, symmetric
+from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.errors import CapacityError
 from dcdt_cli.threads import run_all, spans
 

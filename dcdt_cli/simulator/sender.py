@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from dcdt_cli import keystream
 from dcdt_cli.arrays import Float32, join, unjoin
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.model import flatten
 from dcdt_cli.costs.scheme import Scheme, check_payload
+from dcdt_cli.distortion import flatten
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of, with_coefficients
+from dcdt_cli.simulator import gibbs
 
 
 def payload_bits(image: Image, payload: float, channels: str) -> int:
@@ -26,8 +26,8 @@ def image_key(image: Image, seed: int | None) -> bytes:
         return os.urandom(32)
     if operator.index(seed) < 0:
         raise UsageError(f"the seed must not be negative: {seed}")
-    census = planes_of(image)[0].census
-    return keystream.subkey(bytes(32), f"seed {int(seed)} {census.nzac} {census.checksum}")
+    statistics = planes_of(image)[0].statistics
+    return keystream.subkey(bytes(32), f"seed {int(seed)} {statistics.nzac} {statistics.checksum}")
 
 
 def simulate(cover: Image, scheme: Scheme, payload: float, key: bytes, threads: int = 1) -> Image:

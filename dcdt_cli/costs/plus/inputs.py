@@ -1,6 +1,6 @@
 """What a JPEG reveals about the direction in which each coefficient would rather move.
 
-Each coefficient has eight clues. The first five change sign with the image:
+Each coefficient has eight inputs. The first five change sign with the image:
 
     0, 1     its value, and its sign
     2, 3, 4  the pull of three edge-preserving smoothers: on first differences, on second
@@ -23,7 +23,7 @@ _BORDER = ((4, 4), (4, 12))  # as far as the smoothers reach, and room for a who
 _BASIS = dct.BASIS.astype(np.float32)
 
 
-class Cover(NamedTuple):
+class PlusImage(NamedTuple):
     """A plane with its plain costs and their λ, as the kernels take it."""
 
     coefficients: Int16
@@ -35,16 +35,16 @@ class Cover(NamedTuple):
     lam: float
 
     @classmethod
-    def of(cls, plane: Plane, rho: Float32, lam: float) -> "Cover":
+    def of(cls, plane: Plane, rho: Float32, lam: float) -> "PlusImage":
         """Decode the plane, and mirror it at the edges."""
         pixels = np.pad(dct.unrounded(plane), _BORDER, "symmetric")
         noise = float(plane.steps[:4, :4].mean() * plane.steps.mean()) / 64 + 0.3
         return cls(plane.coefficients, plane.steps, pixels, rho, _BASIS, noise, lam)
 
-    def clues(self) -> Float32:
+    def inputs(self) -> Float32:
         """(8, height, width)."""
         out = np.empty((8, *self.rho.shape), np.float32)
-        _kernels.clues(self, out)
+        _kernels.plus_inputs(self, out)
         return out
 
     def constants(self) -> Float32:

@@ -9,7 +9,8 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import AnyArray, Float32
-from dcdt_cli.costs.model import WET, Costs, Settings, symmetric
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.threads import run_all, spans

@@ -15,11 +15,12 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float32
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.clues import Cover
-from dcdt_cli.costs.dcdt import hill_costs
-from dcdt_cli.costs.model import Costs, Settings, symmetric
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.paper.dcdt import hill_costs
+from dcdt_cli.costs.plus.inputs import PlusImage
+from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.simulator import gibbs
 from dcdt_cli.threads import run_all, spans
 
 _BAND_ROWS = 512
@@ -30,7 +31,7 @@ _STRENGTH = 1.5
 class Network(NamedTuple):
     """One hidden layer of rectified units."""
 
-    inputs: Float32  # (unit, 8 clues and then 2 constants)
+    inputs: Float32  # (unit, 8 inputs and then 2 constants)
     bias: Float32  # (unit, 8, 8), by mode
     output: Float32  # (unit,)
 
@@ -38,7 +39,7 @@ class Network(NamedTuple):
 @cache
 def trained() -> Network:
     """The network that ships with dcdt."""
-    text = resources.files("dcdt_cli.costs").joinpath("plus_network.json").read_text()
+    text = resources.files(__package__).joinpath("network.json").read_text()
     return Network(**{name: np.array(a, np.float32) for name, a in json.loads(text).items()})
 
 
@@ -50,23 +51,23 @@ def _packed(constants: Float32) -> tuple[Float32, Float32]:
     return weights, np.ascontiguousarray(np.tile(bias, 2).swapaxes(0, 1))
 
 
-def tilts(clues: Float32, constants: Float32) -> Float32:
+def tilts(inputs: Float32, constants: Float32) -> Float32:
     """(2, height, width): by how many nats the network would favour +1 and −1."""
-    out = np.empty((2, *clues.shape[1:]), np.float32)
-    _kernels.tilts(*_packed(constants), clues, out)
+    out = np.empty((2, *inputs.shape[1:]), np.float32)
+    _kernels.tilts(*_packed(constants), inputs, out)
     return out
 
 
-def seen(plane: Plane, rho: Float32, payload: float) -> Cover:
+def prepare(plane: Plane, rho: Float32, payload: float) -> PlusImage:
     """The plane as the network sees it when `payload` bpnzAC go in at the plain costs `rho`."""
-    bits = max(payload * plane.census.nzac, 1)
-    return Cover.of(plane, rho, gibbs.estimate_lambda(symmetric(rho.ravel()), bits))
+    bits = max(payload * plane.statistics.nzac, 1)
+    return PlusImage.of(plane, rho, gibbs.estimate_lambda(symmetric(rho.ravel()), bits))
 
 
 def costs(plane: Plane, settings: Settings) -> Costs:
     """The tilt is in nats, so the costs depend on the payload."""
     rho = hill_costs(plane, settings).rho_p1
-    cover = seen(plane, rho, settings.payload)
+    cover = prepare(plane, rho, settings.payload)
     network, both = _packed(cover.constants()), np.empty((2, *rho.shape), np.float32)
 
     def fill(rows: slice) -> None:

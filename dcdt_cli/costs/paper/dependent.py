@@ -4,11 +4,12 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float32, Int16
-from dcdt_cli.costs import gibbs
-from dcdt_cli.costs.dcdt import hill, hill_costs
-from dcdt_cli.costs.model import WET, Costs, Settings, flatten
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.paper.dcdt import hill, hill_costs
+from dcdt_cli.distortion import WET, Costs, flatten
 from dcdt_cli.jpeg.dct import BASIS
 from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.simulator import gibbs
 
 
 def best_signs(changes: Int16, weights: Float32, steps: Float32, most: int) -> None:
@@ -24,7 +25,7 @@ def costs(plane: Plane, settings: Settings) -> Costs:
     """DCDT-HiLL, biased towards the changes of a trial embedding with their best signs."""
     plain = hill_costs(plane, settings)
     rho = plain.rho_p1
-    bits = min(int(settings.payload * plane.census.nzac), int(np.count_nonzero(rho < WET)))
+    bits = min(int(settings.payload * plane.statistics.nzac), int(np.count_nonzero(rho < WET)))
     zeros = np.zeros(rho.size, np.int16)
     trial = gibbs.draw(zeros, flatten([plain]), bits, settings.key, settings.threads)
     weights = hill(plane, settings.exponent, settings.threads)

@@ -4,9 +4,10 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float64
-from dcdt_cli.costs.filters import by_bands, correlate
-from dcdt_cli.costs.model import Costs, Settings, symmetric
-from dcdt_cli.costs.wavelets import BANK, mode_responses
+from dcdt_cli.costs.filters.separable import by_bands, correlate
+from dcdt_cli.costs.filters.wavelets import BANK, mode_responses
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import Plane
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 
 from dcdt_cli.arrays import Float32, UInt8, blocks
-from dcdt_cli.costs.model import WET
+from dcdt_cli.distortion import WET
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Image, planes_of
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import AnyArray, Float32, Float64
-from dcdt_cli.costs.model import WET
+from dcdt_cli.distortion import WET
 from dcdt_cli.threads import run_all, spans
 
 _BAND_ROWS = 64

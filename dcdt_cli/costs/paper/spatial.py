@@ -1,9 +1,10 @@
 """DCDT over the spatial costs other than HiLL."""
 
-from dcdt_cli.costs.dcdt import from_spatial
-from dcdt_cli.costs.mipod import mipod
-from dcdt_cli.costs.model import Costs, Settings
-from dcdt_cli.costs.wavelets import suniward, wow
+from dcdt_cli.costs.filters.wavelets import suniward, wow
+from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.paper.dcdt import from_spatial
+from dcdt_cli.costs.paper.mipod import mipod
+from dcdt_cli.distortion import Costs
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import Plane
 

@@ -1,4 +1,4 @@
-/* The inputs of dcdt-plus's network. dcdt_cli/costs/clues.py lists them. */
+/* The inputs of dcdt-plus's network. dcdt_cli/costs/plus/inputs.py lists them. */
 
 /* Walks a plane as one long row; what wraps around lands in a border that is thrown away. */
 #if defined(__clang__)
@@ -79,14 +79,14 @@ static void steered_pull(const float *x, int height, int width, float noise, flo
     EACH(i, 4 * width) out[i] = u[i + 1] - u[i - 1] + v[i + width] - v[i - width];
 }
 
-enum { CLUES = 8, ODD_CLUES = 5, PULL_REACH = 4, SPARE_COLUMNS = 16, WORK_PLANES = 5 };
+enum { INPUTS = 8, ODD_INPUTS = 5, PULL_REACH = 4, SPARE_COLUMNS = 16, WORK_PLANES = 5 };
 
-INLINE size_t clue_work(const Cover *cover, int rows) {
+INLINE size_t input_work(const PlusImage *cover, int rows) {
     return (size_t)WORK_PLANES * (rows + 2 * PULL_REACH) * (cover->width + SPARE_COLUMNS);
 }
 
 /* Three planes that say which way each pixel would move to make the image smoother, in DCT terms. */
-static void pulls(const Cover *cover, int first, int rows, float *work, float *out) {
+static void pulls(const PlusImage *cover, int first, int rows, float *work, float *out) {
     static const float unit_size[3] = {0.3f, 0.2f, 0.5f};
     ptrdiff_t pitch = cover->width + SPARE_COLUMNS, n = (rows + 2 * PULL_REACH) * pitch;
     const float *x = cover->pixels + first * pitch;
@@ -103,7 +103,7 @@ static void pulls(const Cover *cover, int first, int rows, float *work, float *o
 }
 
 /* The magnitudes of one row's AC coefficients, or zeros outside the image. */
-INLINE void ac_sizes(const Cover *cover, int y, float *restrict out) {
+INLINE void ac_sizes(const PlusImage *cover, int y, float *restrict out) {
     const int n = cover->width;
     if (y < 0 || y >= cover->height) {
         memset(out, 0, n * sizeof *out);
@@ -114,7 +114,7 @@ INLINE void ac_sizes(const Cover *cover, int y, float *restrict out) {
     for (int i = 0; i < n && y % 8 == 0; i += 8) out[i] = 0;
 }
 
-static void fill_clues(const Cover *cover, int first, int rows, float *work, float *out) {
+static void fill_inputs(const PlusImage *cover, int first, int rows, float *work, float *out) {
     const int width = cover->width, pitch = width + 8; /* a block of zeros between rows */
     const size_t area = (size_t)rows * width;
     pulls(cover, first, rows, work, out + 2 * area);
@@ -146,10 +146,10 @@ static void fill_clues(const Cover *cover, int first, int rows, float *work, flo
     }
 }
 
-static int clues(const Cover *cover, float *out) {
-    float *work = scratch(clue_work(cover, cover->height) * sizeof *work);
+static int plus_inputs(const PlusImage *cover, float *out) {
+    float *work = scratch(input_work(cover, cover->height) * sizeof *work);
     if (!work) return -1;
-    fill_clues(cover, 0, cover->height, work, out);
+    fill_inputs(cover, 0, cover->height, work, out);
     free(work);
     return 0;
 }

@@ -1,0 +1,1 @@
+"""The earlier JPEG costs that the paper compares itself with."""

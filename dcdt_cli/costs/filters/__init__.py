@@ -1,0 +1,1 @@
+"""Filters that several costs and feature sets share."""

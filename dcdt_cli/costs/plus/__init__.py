@@ -1,0 +1,1 @@
+"""dcdt-plus, this project's own method. cost.py explains it."""

@@ -1,0 +1,1 @@
+"""Costs, changes and results as pictures."""
