@@ -52,7 +52,7 @@ cdef int describe(Scan *scan, header, planes, tables) except -1:
     scan.mcus_y, scan.mcus_x = header.mcus
     scan.restart_interval, scan.progressive = header.restart_interval, header.progressive
     scan.ss, scan.se, scan.ah, scan.al = header.ss, header.se, header.ah, header.al
-    for member in header.members[:4]:
+    for member in header.components[:4]:
         plane = planes[member.component]
         p = &scan.planes[scan.plane_count]
         p.data, p.stride = <int16_t *> &plane[0, 0], plane.shape[1]

@@ -20,7 +20,7 @@ import dcdt_cli as dcdt
 from dcdt_cli.coding import stc
 from dcdt_cli.distortion import symmetric
 from dcdt_cli.jpeg import markers, writer
-from dcdt_cli.jpeg.image import with_coefficients
+from dcdt_cli.jpeg.image import planes_of, with_coefficients
 from dcdt_cli.keystream import subkey
 from dcdt_cli.message import frame, keys, preamble
 
@@ -77,8 +77,9 @@ def try_file(data):
     except dcdt.ImageError:
         return False
     assert writer.is_reproducible(image) == (writer.encode(image) == data)
-    with contextlib.suppress(dcdt.CapacityError):
-        image = dcdt.simulate(image, 0.5, seed=0, channels="all")
+    if all(plane.locked is None for plane in planes_of(image)):
+        with contextlib.suppress(dcdt.CapacityError):
+            image = dcdt.simulate(image, 0.5, seed=0, channels="all")
     again = dcdt.read(writer.encode(image))
     assert all(map(np.array_equal, image.coefficients, again.coefficients))
     return True

@@ -19,7 +19,7 @@ def patched(data, marker, offset, new):
 
 
 def first_scans(count):
-    return PROGRESSIVE[: markers.parse(PROGRESSIVE).scans[count - 1].end] + EOI
+    return PROGRESSIVE[: markers.parse(PROGRESSIVE).scans[count - 1].end]
 
 
 CASES = {
@@ -31,7 +31,6 @@ CASES = {
     "cut in a header": (GOOD[:100], "truncated"),
     "cut in the scan": (GOOD[:-500], "truncated"),
     "cut, with EOI": (GOOD[:-500] + EOI, "truncated"),
-    "no EOI": (GOOD[:-2], "truncated"),
     "cut between scans": (first_scans(6), "truncated"),
     "cut in the last scan": (PROGRESSIVE[:-50] + EOI, "truncated"),
     "cut at a restart": (RESTARTS[: RESTARTS.rindex(b"\xff\xd3")] + EOI, "truncated"),

@@ -13,7 +13,7 @@ import pytest
 from samples import cover, encoded, jpeg, photo, random_bytes, to_bytes, tool
 
 import dcdt_cli as dcdt
-from dcdt_cli.jpeg import crosscheck, huffman, markers, writer
+from dcdt_cli.jpeg import crosscheck, huffman, markers, segments, writer
 from dcdt_cli.jpeg.image import with_coefficients
 
 SCRIPT = """0 1 2: 0 0 0 2; 0: 1 9 0 1; 2: 1 63 0 0; 0 1 2: 0 0 2 1;
@@ -57,7 +57,7 @@ def made_by_cjpeg(kind):
 def headers(data):
     """Every segment but the Huffman tables' contents, and all after the end."""
     layout = markers.parse(data)
-    kept = [data[s.start : s.end] if s.marker != markers.DHT else "DHT" for s in layout.segments]
+    kept = [data[s.start : s.end] if s.marker != segments.DHT else "DHT" for s in layout.segments]
     return kept, data[layout.scans[-1].end :]
 
 
@@ -116,7 +116,7 @@ def test_optimal_codes_are_at_most_16_bits_and_leave_all_ones_free():
 def test_absent_huffman_tables_stay_absent():
     data = jpeg(photo(colour=True))
     for segment in reversed(markers.parse(data).segments):
-        if segment.marker == markers.DHT:
+        if segment.marker == segments.DHT:
             data = data[: segment.start] + data[segment.end :]
     stego = to_bytes(dcdt.embed(dcdt.read(data), b"frame"))
     assert headers(stego) == headers(data)

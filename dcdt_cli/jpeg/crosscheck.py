@@ -9,7 +9,7 @@ import os
 import numpy as np
 
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.jpeg.markers import APP0, DNL, SOS
+from dcdt_cli.jpeg.segments import APP0, DNL, SOS
 from dcdt_cli.limits import LIBJPEG_LARGEST_SIDE
 
 _LIBJPEG_BLOCKS_IN_MCU = 10
@@ -42,22 +42,24 @@ def _is_worth_checking(image: Image) -> bool:
         max(image.width, image.height) <= LIBJPEG_LARGEST_SIDE
         and len(set(ids)) == len(ids)
         and all(segment.marker != DNL for segment in layout.segments)
-        and all(sum(m.h * m.v for m in s.members) <= _LIBJPEG_BLOCKS_IN_MCU for s in layout.scans)
+        and all(
+            sum(m.h * m.v for m in s.components) <= _LIBJPEG_BLOCKS_IN_MCU for s in layout.scans
+        )
     )
     return libjpeg_can_read and (layout.frame.progressive or layout.frame.arithmetic)
 
 
 def _bare(image: Image) -> bytes:
     """The file without metadata or stray bytes, which libjpeg could warn about on stderr."""
-    data, layout, habits, _ = image._source
-    scans = zip(layout.scans, habits, strict=True)
+    data, layout, styles, _ = image._source
+    scans = zip(layout.scans, styles, strict=True)
     pieces = [b"\xff\xd8"]
     for segment in layout.segments:
         if segment.marker == SOS:
-            scan, habit = next(scans)
+            scan, style = next(scans)
             pieces.append(data[segment.start : scan.start - 3])
             pieces.append(bytes([scan.ss, scan.se, 16 * scan.ah + scan.al]))
-            pieces.append(data[scan.start : scan.start + habit.used])
+            pieces.append(data[scan.start : scan.start + style.length])
         elif segment.marker < APP0:
             pieces.append(data[segment.start : segment.end])
     return b"".join([*pieces, b"\xff\xd9"])

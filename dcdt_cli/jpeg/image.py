@@ -1,4 +1,4 @@
-"""The image type: an immutable value."""
+"""The image type, which is an immutable value, and the parts that it is made of."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,7 @@ import numpy as np
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import AnyArray, Float32, Int16, frozen
 from dcdt_cli.errors import UsageError
-from dcdt_cli.jpeg.markers import Layout
+from dcdt_cli.jpeg.layout import Layout
 from dcdt_cli.jpeg.padding import Padding
 from dcdt_cli.jpeg.quality import estimate_quality
 
@@ -18,7 +18,7 @@ LARGEST_COEFFICIENT = 1023
 
 
 class Statistics(NamedTuple):
-    """What one pass over a plane's coefficients finds."""
+    """A plane's count of non-zero AC coefficients, its largest magnitude, and a checksum."""
 
     nzac: int
     largest: int
@@ -27,30 +27,43 @@ class Statistics(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """One component: quantized coefficients in tiled 8×8 blocks, and their 8×8 steps.
+    """One colour component of an image.
 
-    `rounding_error` is known only for a plane compressed here: the unrounded coefficients less
-    the rounded ones.
+    Attributes
+    ----------
+    coefficients : (H, W) int16 array
+        The quantized DCT coefficients, with each 8×8 block in the place of its pixels.
+    steps : (8, 8) float32 array
+        The quantization step of each mode, that is, of each position in a block.
+    rounding_error : (H, W) float32 array or None
+        The unrounded coefficients less the rounded ones, if dcdt compressed the picture itself.
+    locked : (8, 8) bool array or None
+        The modes that can't change by ±1, because the file's progressive scans never code their
+        lowest bit. It is None if there are none, as in nearly every file.
     """
 
     coefficients: Int16
     steps: Float32
     rounding_error: Float32 | None = None
+    locked: AnyArray | None = None
 
     @cached_property
     def statistics(self) -> Statistics:
-        """The count of non-zero AC coefficients, the largest magnitude, and a checksum."""
+        """What one pass over the coefficients finds."""
         return Statistics(*_kernels.statistics(self.coefficients))
 
 
-class Habits(NamedTuple):
-    """How the original encoder wrote one scan, which took the first `used` bytes of its data."""
+class ScanStyle(NamedTuple):
+    """The choices that the original encoder made in one scan, where the standard allows several.
 
-    used: int
-    pad_bit: int
-    eob_limit: int
-    irregular: bool
-    symbol_counts: bytes
+    The writer makes the same choices, so that a stego file looks like that encoder's work.
+    """
+
+    length: int  # bytes of coded data, not counting any stray bytes after it
+    pad_bit: int  # the bit that fills the last byte before a marker
+    eob_limit: int  # the most empty blocks that one end-of-block code may stand for
+    irregular: bool  # whether it made a choice that the writer does not repeat
+    symbol_counts: bytes  # how often it used each Huffman symbol, as (8, 256) uint32 by slot
 
 
 class Source(NamedTuple):
@@ -58,8 +71,13 @@ class Source(NamedTuple):
 
     data: bytes
     layout: Layout
-    habits: list[Habits]
-    padding: list[Padding]
+    styles: list[ScanStyle]  # one for each scan
+    padding: list[Padding]  # one for each component
+
+    @property
+    def coded_end(self) -> int:
+        """Where the last scan's coded data ends. The end marker and any trailer follow."""
+        return self.layout.scans[-1].start + self.styles[-1].length
 
 
 class Origin(NamedTuple):
@@ -72,7 +90,44 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """A JPEG as quantized DCT coefficients. Get one from `read`; it never changes."""
+    """A JPEG image, held as its quantized DCT coefficients.
+
+    Get one from `read`. It never changes: `embed` and `simulate` return a new one. It also keeps
+    the file that it came from, so that `write` can reproduce everything but the coefficients.
+
+    Attributes
+    ----------
+    width, height : int
+        The size in pixels, before any EXIF orientation is applied.
+    coefficients : tuple of (H, W) int16 arrays
+        A read-only plane for each colour component, luminance first. Each 8×8 block of
+        coefficients lies in the place of its pixels, with the DC coefficient (the block's mean)
+        at its top left and the 63 AC coefficients after it. H and W are the component's height
+        and width, rounded up to multiples of 8. Colour planes are often half the image's size.
+    quant_tables : tuple of (8, 8) int32 arrays
+        The quantization steps of each component. A coefficient times its step is a DCT value.
+    quality : int
+        The libjpeg quality factor, 1 to 100, whose table is nearest to the luminance table.
+    nzac : int
+        The number of non-zero AC coefficients in the luminance. Payloads are measured in bits per
+        non-zero AC coefficient (bpnzAC).
+
+    References
+    ----------
+    .. [1] ITU-T Recommendation T.81, "Digital compression and coding of continuous-tone still
+           images", 1992, annex A.
+
+    Examples
+    --------
+    >>> import dcdt_cli as dcdt
+    >>> image = dcdt.read("cover.jpg")
+    >>> image.width, image.height, image.quality
+    (264, 200, 75)
+    >>> [plane.shape for plane in image.coefficients]
+    [(200, 264), (104, 136), (104, 136)]
+    >>> image.quant_tables[0][0].tolist()
+    [8, 6, 5, 8, 12, 20, 26, 31]
+    """
 
     _planes: tuple[Plane, ...] = field(repr=False)
     _source: Source = field(repr=False)
@@ -84,17 +139,17 @@ class Image:
 
     @property
     def width(self) -> int:
-        """Width in pixels."""
+        """The width in pixels."""
         return self._source.layout.frame.width
 
     @property
     def height(self) -> int:
-        """Height in pixels."""
+        """The height in pixels."""
         return self._source.layout.frame.height
 
     @property
     def coefficients(self) -> tuple[Int16, ...]:
-        """A read-only int16 plane a component, luminance first, with 8×8 blocks tiled."""
+        """A read-only int16 plane for each component, luminance first, with 8×8 blocks tiled."""
         return tuple(plane.coefficients for plane in self._planes)
 
     @property
@@ -114,7 +169,7 @@ class Image:
 
 
 def planes_of(image: Image, channels: str = "all") -> tuple[Plane, ...]:
-    """The planes that `channels` selects: "luma" for the first, or "all"."""
+    """Return the planes that `channels` selects: "luma" for the first, or "all"."""
     if not isinstance(image, Image):
         raise TypeError(f"expected an image from dcdt.read, not {type(image).__name__}")
     if channels not in ("luma", "all"):
@@ -123,18 +178,18 @@ def planes_of(image: Image, channels: str = "all") -> tuple[Plane, ...]:
 
 
 def count_nzac(planes: Sequence[Plane]) -> int:
-    """The number of non-zero AC coefficients, which payloads are relative to."""
+    """Count the non-zero AC coefficients, which payloads are relative to."""
     return sum(plane.statistics.nzac for plane in planes)
 
 
 def count_changes(cover: Image, stego: Image) -> int:
-    """The number of coefficients that differ."""
+    """Count the coefficients that differ between two images."""
     pairs = zip(cover.coefficients, stego.coefficients, strict=True)
     return sum(int(np.count_nonzero(a != b)) for a, b in pairs if a is not b)
 
 
 def with_coefficients(image: Image, arrays: Sequence[Int16]) -> Image:
-    """The image with its first planes replaced by `arrays`, which it takes over."""
-    changed = [Plane(frozen(a), p.steps) for a, p in zip(arrays, image._planes, strict=False)]
-    kept = [Plane(p.coefficients, p.steps) for p in image._planes[len(changed) :]]
-    return replace(image, _planes=(*changed, *kept))
+    """Return the image with its first planes replaced by `arrays`, which become read-only."""
+    coefficients = [*map(frozen, arrays), *image.coefficients[len(arrays) :]]
+    pairs = zip(coefficients, image._planes, strict=False)
+    return replace(image, _planes=tuple(Plane(new, p.steps, locked=p.locked) for new, p in pairs))

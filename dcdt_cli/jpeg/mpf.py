@@ -2,7 +2,7 @@
 
 import struct
 
-from dcdt_cli.jpeg.markers import APP2, Segment
+from dcdt_cli.jpeg.segments import APP2, Segment
 
 _ENTRY_TAG = 0xB002
 _ENTRY_BYTES = 16

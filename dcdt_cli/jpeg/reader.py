@@ -6,10 +6,11 @@ import numpy as np
 
 from dcdt_cli import _scan
 from dcdt_cli.arrays import Float32, Int16, frozen
-from dcdt_cli.jpeg import markers, padding
-from dcdt_cli.jpeg.image import Habits, Image, Plane, Source
+from dcdt_cli.jpeg import markers, padding, script
+from dcdt_cli.jpeg.image import Image, Plane, ScanStyle, Source
+from dcdt_cli.jpeg.layout import Scan
+from dcdt_cli.jpeg.refusals import damaged, truncated
 
-_ZIGZAG = sorted(range(64), key=lambda i: (d := i // 8 + i % 8, i if d % 2 else -i))
 _LEGAL_TAIL = re.compile(rb"(?:\xff[\xd0-\xd7]?)*+")  # fill bytes and spare restart markers
 
 
@@ -20,39 +21,38 @@ def decode(data: bytes) -> Image:
     rows, columns = frame.mcus
     whole = [np.zeros((8 * rows * c.v, 8 * columns * c.h), np.int16) for c in frame.components]
     tables = [table.spec for table in layout.tables]
-    habits = [_decode_scan(data, scan, whole, tables) for scan in layout.scans]
+    styles = [_decode_scan(data, scan, whole, tables) for scan in layout.scans]
 
     planes, paddings = [], []
     for index, component in enumerate(frame.components):
         visible, pad = padding.split(whole.pop(0), frame.blocks(index), component.h)
-        planes.append(Plane(frozen(visible), steps_of(layout.quant[index])))
+        locked = script.locked_modes(layout.lowest_bits[index])
+        planes.append(Plane(frozen(visible), steps_of(layout.quant[index]), locked=locked))
         paddings.append(pad)
-    return Image(tuple(planes), Source(data, layout, habits, paddings))
+    return Image(tuple(planes), Source(data, layout, styles, paddings))
 
 
 def steps_of(zigzag: tuple[int, ...]) -> Float32:
     """A quantization table as 8×8 steps."""
     steps = np.empty(64, np.float32)
-    steps[_ZIGZAG] = zigzag
+    steps[script.ZIGZAG] = zigzag
     # A step of 0 is illegal, but occurs. It would make changes look free.
     return frozen(np.maximum(steps, 1).reshape(8, 8))
 
 
-def _decode_scan(
-    data: bytes, scan: markers.Scan, planes: list[Int16], tables: list[bytes]
-) -> Habits:
+def _decode_scan(data: bytes, scan: Scan, planes: list[Int16], tables: list[bytes]) -> ScanStyle:
     try:
-        habits = Habits(
+        style = ScanStyle(
             *_scan.decode(scan, planes, tables, memoryview(data)[scan.start : scan.end])
         )
     except EOFError:
-        raise markers.truncated("the image data ends early") from None
+        raise truncated("the image data ends early") from None
     except ValueError as error:
-        raise markers.damaged(f"{error} in the image data") from None
-    tail = data[scan.start + habits.used : scan.end]
+        raise damaged(f"{error} in the image data") from None
+    tail = data[scan.start + style.length : scan.end]
     if _LEGAL_TAIL.fullmatch(tail):
-        return habits
+        return style
     # Cameras leave zeros or a few stray bytes here. Decoders warn of them, so they are not kept.
-    if len(tail.rstrip(b"\0\xff")) > (16 if habits.irregular else 2):
-        raise markers.damaged("there is more image data than the frame holds")
-    return habits._replace(used=scan.end - scan.start, irregular=True)
+    if len(tail.rstrip(b"\0\xff")) > (16 if style.irregular else 2):
+        raise damaged("there is more image data than the frame holds")
+    return style._replace(length=scan.end - scan.start, irregular=True)

@@ -7,9 +7,10 @@ import numpy as np
 from dcdt_cli import _scan
 from dcdt_cli.arrays import AnyArray, Int16
 from dcdt_cli.errors import ImageError
-from dcdt_cli.jpeg import huffman, mpf
+from dcdt_cli.jpeg import huffman, mpf, script
 from dcdt_cli.jpeg.image import Image, Source, planes_of
-from dcdt_cli.jpeg.markers import DHT, Layout, Scan
+from dcdt_cli.jpeg.layout import Layout, Scan
+from dcdt_cli.jpeg.segments import APP2, DHT
 
 _Edit = tuple[int, int, bytes]
 
@@ -19,13 +20,18 @@ def encode(image: Image) -> bytes:
     pairs = zip(planes_of(image), image._source.padding, strict=True)
     planes = [pad.around(plane.coefficients) for plane, pad in pairs]
     source = image._source
+    if not all(map(script.can_express, source.layout.lowest_bits, planes)):
+        raise ImageError(
+            "the result can't be coded in this file, whose progressive scans leave out some bits;"
+            " `jpegtran -progressive` rewrites a cover with all of them"
+        )
     try:
         tables = _choose_tables(source, planes)
         edits = _table_edits(source.layout, tables)
-        for scan, habits in zip(source.layout.scans, source.habits, strict=True):
-            limit = _eob_limit(source.layout, scan, habits.eob_limit)
-            coded = _scan.encode(scan, planes, tables, habits.pad_bit, limit)
-            edits.append((scan.start, scan.start + habits.used, coded))
+        for scan, style in zip(source.layout.scans, source.styles, strict=True):
+            limit = _eob_limit(source.layout, scan, style.eob_limit)
+            coded = _scan.encode(scan, planes, tables, style.pad_bit, limit)
+            edits.append((scan.start, scan.start + style.length, coded))
     except ValueError as error:
         raise ImageError(f"the result can't be coded in this file: {error}") from None
     edits += mpf.edits(source.data, source.layout.segments, edits)
@@ -41,9 +47,16 @@ def encode(image: Image) -> bytes:
 def is_reproducible(cover: Image) -> bool:
     """Whether writing `cover` unchanged gives back the bytes that it was read from."""
     source = cover._source
-    if _has_fixed_tables(source.layout) and not any(h.irregular for h in source.habits):
+    if _has_fixed_tables(source.layout) and not any(h.irregular for h in source.styles):
         return True  # the decoder saw every choice that such a scan allows
     return encode(cover) == source.data
+
+
+def has_stale_picture(cover: Image) -> bool:
+    """Tell whether a picture follows the first that a changed length could put out of reach."""
+    data, layout = cover._source.data, cover._source.layout
+    follows = data.find(b"\xff\xd8\xff", cover._source.coded_end) >= 0
+    return follows and not any(s.holds(data, APP2, b"MPF\0") for s in layout.segments)
 
 
 def _has_fixed_tables(layout: Layout) -> bool:
@@ -62,12 +75,12 @@ def _choose_tables(source: Source, planes: list[Int16]) -> list[bytes]:
     tables = [table.spec for table in layout.tables]
     if layout.frame.arithmetic or _has_fixed_tables(layout):
         return tables
-    before = _by_table(layout, (habits.symbol_counts for habits in source.habits))
+    before = _by_table(layout, (style.symbol_counts for style in source.styles))
     after = _by_table(
         layout,
         (
-            _scan.count(scan, planes, tables, _eob_limit(layout, scan, habits.eob_limit))
-            for scan, habits in zip(layout.scans, source.habits, strict=True)
+            _scan.count(scan, planes, tables, _eob_limit(layout, scan, style.eob_limit))
+            for scan, style in zip(layout.scans, source.styles, strict=True)
         ),
     )
     for index, table in enumerate(layout.tables):
