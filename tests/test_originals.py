@@ -60,8 +60,7 @@ def test_sixteen_bits_are_scaled_and_orientation_is_applied():
         (LZW[:200] + bytes(range(255, 0, -1)) + LZW[455:], "damaged or unsupported TIFF"),
         (encoded(photo().astype(np.int32), "TIFF"), "mode I is not supported"),
         (b"P5 60000 60000 255 ", "limit"),
-        (jpeg(photo()), "JPEG already"),
-        (encoded(photo(), "BMP"), "but BMP"),
+        (encoded(photo(), "GIF"), "this is GIF"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -18,6 +18,35 @@ _NETPBM = {b"P2": "PGM", b"P5": "PGM", b"P3": "PPM", b"P6": "PPM"}
 _HEIC_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
 
 UNCOMPRESSED = ("PNG", "TIFF", "PGM", "PPM")
+"""The formats in which lossless originals usually come."""
+
+PICTURES = ("JPEG", *UNCOMPRESSED)
+"""The formats that can be compressed afresh, at a given quality or size."""
+
+_RAW_SUFFIXES = (
+    ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .gpr .iiq .k25 .kdc .mef .mos .mrw .nef .nrw "
+    ".orf .ori .pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f"
+)
+SUFFIXES = {
+    "JPEG": (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"),
+    "PNG": (".png", ".apng"),
+    "TIFF": (".tif", ".tiff"),
+    "PGM": (".pgm",),
+    "PPM": (".ppm", ".pnm"),
+    "BMP": (".bmp",),
+    "WebP": (".webp",),
+    "AVIF": (".avif", ".avifs"),
+    "HEIC": (".heic", ".heif", ".hif"),
+    "RAW": tuple(_RAW_SUFFIXES.split()),
+    "GIF": (".gif",),
+    "JPEG XL": (".jxl",),
+    "JPEG 2000": (".jp2", ".j2k", ".jpf", ".jpx"),
+    "PBM": (".pbm",),
+    "PAM": (".pam",),
+    "PSD": (".psd", ".psb"),
+    "OpenEXR": (".exr",),
+}
+"""The suffixes of each image format that `identify` names, in lower case."""
 
 
 def identify(data: bytes) -> str | None:

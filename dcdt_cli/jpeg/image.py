@@ -86,6 +86,7 @@ class Origin(NamedTuple):
     kind: str  # the file's format, as `formats.identify` names it
     lossy: bool  # whether that file had been through lossy compression
     scale: float  # the image's long side over the picture's; 1 if it was not scaled down
+    notes: tuple[str, ...] = ()  # whole sentences on what the user should know of the conversion
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,30 +2,21 @@
 
 import contextlib
 import io
-import os
-import threading
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 import PIL.Image
-from PIL import ImageOps, PngImagePlugin, PpmImagePlugin, TiffImagePlugin
 
-from dcdt_cli.arrays import AnyArray, UInt8, frozen
+from dcdt_cli.arrays import AnyArray, Float32, UInt8, frozen
 from dcdt_cli.errors import ImageError
-from dcdt_cli.jpeg import dct, markers, reader
-from dcdt_cli.jpeg.image import Image, Plane, planes_of
+from dcdt_cli.jpeg import dct, reader, writer
+from dcdt_cli.jpeg.image import Image, Plane, planes_of, with_coefficients
 from dcdt_cli.limits import LIBJPEG_LARGEST_SIDE
+from dcdt_cli.originals import colour, quiet
+from dcdt_cli.threads import spans
 
-_STDERR_LOCK = threading.Lock()
-# Opening through these skips Pillow's pixel limit, which is global and lower than ours.
-_OPENERS: dict[str, Callable[[io.BytesIO], PIL.Image.Image]] = {
-    "PNG": PngImagePlugin.PngImageFile,
-    "TIFF": TiffImagePlugin.TiffImageFile,
-    "PGM": PpmImagePlugin.PpmImageFile,
-    "PPM": PpmImagePlugin.PpmImageFile,
-}
+_BAND = 128  # rows, which must make whole MCUs
 # libjpeg's 16-bit fixed-point conversion from RGB: three weights and an offset for Y, Cb and Cr.
 _YCBCR = (
     (19595, 38470, 7471, 32768),
@@ -34,88 +25,101 @@ _YCBCR = (
 )
 
 
-def compress_file(data: bytes, kind: str, quality: int) -> Image:
-    """Compress a PNG, TIFF, PGM or PPM file with libjpeg's defaults."""
-    pixels = _pixels(data, kind)
-    image = reader.decode(_jpeg(pixels, quality=quality))
-    planes = map(_with_errors, planes_of(image), _samples(pixels))
-    return replace(image, _planes=tuple(planes))
+def from_pixels(pixels: UInt8, quality: int) -> Image:
+    """Have libjpeg compress (height, width, channels) pixels, gray or RGB, with its defaults."""
+    picture = PIL.Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+    image = reader.decode(_jpeg(picture, quality=quality))
+    del picture
+    bands = (_libjpeg_samples(pixels[rows]) for rows in spans(len(pixels), _BAND))
+    return _with_errors(image, _unrounded(bands, planes_of(image)))
+
+
+def from_bands(bands: Iterable[Float32], size: tuple[int, int], gray: bool, quality: int) -> Image:
+    """Compress the floats of `scaling.bands` into the kind of file that libjpeg writes.
+
+    libjpeg takes only whole numbers. So it compresses a blank picture of the same size, and our
+    coefficients replace that file's.
+    """
+    blank = reader.decode(_jpeg(PIL.Image.new("L" if gray else "RGB", size), quality=quality))
+    exact = _unrounded(map(_exact_samples, bands), planes_of(blank))
+    data = writer.encode(with_coefficients(blank, [_rounded(plane) for plane in exact]))
+    del blank
+    return _with_errors(reader.decode(data), exact)
 
 
 def recompress(pixels: UInt8, steps: AnyArray) -> Plane:
     """Compress gray pixels with the given 8×8 steps."""
     table = np.minimum(steps, 32767).astype(int).ravel().tolist()
-    return planes_of(reader.decode(_jpeg(pixels, qtables=[table])))[0]
+    # libjpeg prints a caution about steps that are too large for a baseline file.
+    with quiet.no_stderr() if max(table) > 255 else contextlib.nullcontext():
+        data = _jpeg(PIL.Image.fromarray(pixels), qtables=[table])
+    return planes_of(reader.decode(data))[0]
 
 
-def _jpeg(pixels: UInt8, **options: object) -> bytes:
-    if max(pixels.shape) > LIBJPEG_LARGEST_SIDE:
-        raise ImageError(f"libjpeg can't compress a side of over {LIBJPEG_LARGEST_SIDE} pixels")
+def _jpeg(picture: PIL.Image.Image, **options: object) -> bytes:
+    if max(picture.size) > LIBJPEG_LARGEST_SIDE:
+        raise ImageError(
+            f"libjpeg can't compress a side of over {LIBJPEG_LARGEST_SIDE} pixels; "
+            "make the picture smaller"
+        )
     out = io.BytesIO()
-    PIL.Image.fromarray(pixels).save(out, "JPEG", **options)
+    picture.save(out, "JPEG", **options)
     return out.getvalue()
 
 
-@contextlib.contextmanager
-def _silenced() -> Iterator[None]:
-    """libtiff prints its complaints itself, beside the exception that Pillow raises."""
-    with _STDERR_LOCK, open(os.devnull, "wb") as nowhere:
-        saved = os.dup(2)
-        os.dup2(nowhere.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(saved, 2)
-            os.close(saved)
-
-
-def _pixels(data: bytes, kind: str) -> UInt8:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            picture = _OPENERS[kind](io.BytesIO(data))
-            markers.check_size(*picture.size)
-            with _silenced() if kind == "TIFF" else contextlib.nullcontext():
-                picture.load()
-            ImageOps.exif_transpose(picture, in_place=True)  # the JPEG will have no such tag
-    except (ImageError, MemoryError):
-        raise
-    except Exception as error:  # Pillow's parsers raise errors of many types
-        raise ImageError(f"damaged or unsupported {kind}: {error}") from None
-    if picture.mode.startswith("I;16") or (picture.mode == "I" and kind != "TIFF"):
-        return np.asarray(np.round(np.asarray(picture) / 257), np.uint8)
-    if picture.mode not in ("1", "L", "LA", "P", "PA", "RGB", "RGBA", "RGBX"):
-        raise ImageError(
-            f"{kind} in mode {picture.mode} is not supported, only gray and RGB of 8 or 16 bits"
-        )
-    gray = picture.mode in ("1", "L", "LA")
-    if picture.has_transparency_data:
-        picture = picture.convert("RGBA")
-        if np.asarray(picture.getchannel("A")).min() < 255:
-            raise ImageError("it has transparent pixels, which JPEG can't keep; flatten it first")
-    return np.asarray(picture.convert("L" if gray else "RGB"))
-
-
-def _samples(pixels: UInt8) -> list[AnyArray]:
+def _libjpeg_samples(pixels: UInt8) -> list[AnyArray]:
     """The samples that libjpeg transforms: gray, or YCbCr with chroma halved both ways."""
-    if pixels.ndim == 2:
-        return [pixels]
-    luma, *chroma = (
-        sum((pixels[..., c] * np.int32(weights[c]) for c in range(3)), np.int32(weights[3])) >> 16
-        for weights in _YCBCR
-    )
-    return [np.asarray(luma), *(_halved(np.asarray(plane)) for plane in chroma)]
+    if pixels.shape[2] == 1:
+        return [pixels[..., 0]]
+    red, green, blue = np.moveaxis(pixels, 2, 0).astype(np.int32, order="C")
+    luma, *chroma = ((r * red + g * green + b * blue + offset) >> 16 for r, g, b, offset in _YCBCR)
+    sums = [_sums_of_four(plane) for plane in chroma]
+    bias = 1 + np.arange(sums[0].shape[1], dtype=np.int32) % 2
+    return [luma, *((plane + bias) >> 2 for plane in sums)]
 
 
-def _halved(samples: AnyArray) -> AnyArray:
+def _exact_samples(band: Float32) -> list[AnyArray]:
+    """What `_libjpeg_samples` would give if it never rounded."""
+    if len(band) == 1:
+        return [band[0]]
+    luma, *chroma = colour.to_ycbcr(band)
+    return [luma, *(_sums_of_four(plane) / 4 for plane in chroma)]
+
+
+def _sums_of_four(samples: AnyArray) -> AnyArray:
+    """Add up each 2×2 square, after repeating the edges as libjpeg does."""
     x = np.pad(samples, ((0, len(samples) % 2), (0, -samples.shape[1] % 16)), "edge")
-    bias = 1 + np.arange(x.shape[1] // 2, dtype=np.int32) % 2
-    return np.asarray((x[::2, ::2] + x[::2, 1::2] + x[1::2, ::2] + x[1::2, 1::2] + bias) >> 2)
+    return np.asarray(x[::2, ::2] + x[::2, 1::2] + x[1::2, ::2] + x[1::2, 1::2])
 
 
-def _with_errors(plane: Plane, samples: AnyArray) -> Plane:
-    extra = np.subtract(plane.coefficients.shape, samples.shape)
-    centred = np.pad(samples, ((0, extra[0]), (0, extra[1])), "edge").astype(np.float32) - 128
-    error = dct.in_steps(centred, plane.steps)
-    error -= plane.coefficients
-    # libjpeg's integer DCT now and then rounds the other way than the exact one would.
-    return replace(plane, rounding_error=frozen(np.clip(error, -0.5, 0.5, out=error)))
+def _unrounded(bands: Iterable[list[AnyArray]], planes: tuple[Plane, ...]) -> list[Float32]:
+    """The DCT of the samples in `bands`, in the shapes and the steps of `planes`."""
+    exact = [np.empty(plane.coefficients.shape, np.float32) for plane in planes]
+    done = [0] * len(planes)
+    for band in bands:
+        for index, samples in enumerate(band):
+            rows, columns = samples.shape
+            padded = np.pad(samples, ((0, -rows % 8), (0, -columns % 8)), "edge")
+            centred = padded.astype(np.float32) - 128
+            target = slice(done[index], done[index] + len(padded))
+            exact[index][target] = dct.in_steps(centred, planes[index].steps)
+            done[index] = target.stop
+    return exact
+
+
+def _rounded(exact: Float32) -> AnyArray:
+    """Round halves away from zero, as libjpeg does."""
+    rounded = np.copysign(np.float32(0.5), exact)
+    rounded += exact
+    return rounded.astype(np.int16)
+
+
+def _with_errors(image: Image, exact: list[Float32]) -> Image:
+    """The image with its rounding errors, which take over the memory of `exact`."""
+    planes = []
+    for plane, error in zip(planes_of(image), exact, strict=True):
+        error -= plane.coefficients
+        # libjpeg's integer DCT now and then rounds the other way than the exact one would.
+        np.clip(error, -0.5, 0.5, out=error)
+        planes.append(replace(plane, rounding_error=frozen(error)))
+    return replace(image, _planes=tuple(planes))

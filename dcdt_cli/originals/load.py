@@ -1,23 +1,66 @@
-"""Opening any cover: a JPEG as it is, or an uncompressed original at a given quality."""
+"""Opening any cover: a JPEG as it is, or any picture compressed afresh."""
+
+from dataclasses import replace
 
 from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg import formats, reader
-from dcdt_cli.jpeg.image import Image
+from dcdt_cli.jpeg.image import Image, Origin
+from dcdt_cli.limits import MAX_PIXELS
+
+RESIZE_QUALITY = 80
+"""The quality of a resized cover, unless the caller gives one."""
 
 
-def load(data: bytes, quality: int | None = None, hint: str = "") -> Image:
-    """Decode a file. `hint` ends the error for an original that comes without a quality."""
+def load(
+    data: bytes, quality: int | None = None, hint: str = "", *, resize: int | None = None
+) -> Image:
+    """Decode a file to a cover.
+
+    With neither `quality` nor `resize`, the file must be a JPEG, and is read as it is. `hint`
+    then ends the error for a picture in another format.
+
+    With either, the file may be in any of `formats.PICTURES`. It is turned upright, converted to
+    sRGB, scaled down until its long side is at most `resize` pixels, and compressed once. The
+    result has rounding errors and an `Origin`.
+    """
     kind = formats.identify(data)
-    if quality is None:
-        if hint and kind in formats.UNCOMPRESSED:
+    if quality is None and resize is None:
+        if hint and kind != "JPEG" and kind in formats.PICTURES:
             raise ImageError(f"this is {kind}, not JPEG; {hint}")
+        if hint and kind == "RAW":
+            raise _not_a_picture(data, kind)
         return reader.decode(data)
-    if quality not in range(1, 101):
+    if quality is not None and quality not in range(1, 101):
         raise UsageError(f"the quality must be a whole number from 1 to 100, not {quality!r}")
-    if kind == "JPEG":
-        raise ImageError("this is a JPEG already; a quality applies to PNG, TIFF, PGM and PPM")
-    if kind is None or kind not in formats.UNCOMPRESSED:
-        raise ImageError(f"not PNG, TIFF, PGM or PPM{f' but {kind}' if kind else ''}")
-    from dcdt_cli.originals.compress import compress_file
+    if resize is not None and not (1 <= resize <= MAX_PIXELS and resize == int(resize)):
+        raise UsageError(f"the size must be a whole number of pixels, 1 or more, not {resize!r}")
+    if kind is None or kind not in formats.PICTURES:
+        raise _not_a_picture(data, kind)
+    return _compressed(data, kind, int(quality or RESIZE_QUALITY), int(resize or MAX_PIXELS))
 
-    return compress_file(data, kind, int(quality))
+
+def _compressed(data: bytes, kind: str, quality: int, long_side: int) -> Image:
+    # These import Pillow, which reading a JPEG as it is does not need.
+    from dcdt_cli.originals import compress, decoders, scaling
+
+    picture = decoders.decode(data, kind)
+    size = scaling.fitted(picture.upright_size, long_side)
+    scale = max(size) / max(picture.upright_size)
+    if scale == 1 and picture.pixels is not None:
+        image = compress.from_pixels(scaling.upright(picture.pixels, picture.orientation), quality)
+    else:
+        image = compress.from_bands(scaling.bands(picture, size), size, picture.is_gray, quality)
+    return replace(image, _origin=Origin(kind, picture.lossy, scale, picture.notes))
+
+
+def _not_a_picture(data: bytes, kind: str | None) -> ImageError:
+    if not data:
+        return ImageError("the file is empty")
+    if kind == "RAW":
+        return ImageError(
+            "this is camera RAW, which holds sensor data and not a finished picture; "
+            "develop it in a photo editor, and export it as TIFF or PNG"
+        )
+    cause = f"this is {kind}, which dcdt can't decode" if kind else "not a picture that dcdt knows"
+    *others, last = formats.PICTURES
+    return ImageError(f"{cause}; save the picture as {', '.join(others)} or {last}")

@@ -1,0 +1,31 @@
+"""From the bytes of a picture file to a `Picture`. Each format's module has a `decode`."""
+
+from importlib import import_module
+
+from dcdt_cli.errors import ImageError
+from dcdt_cli.originals import quiet
+from dcdt_cli.originals.picture import Picture
+
+_MODULES = {
+    "JPEG": "jpeg",
+    "PNG": "png",
+    "TIFF": "tiff",
+    "PGM": "netpbm",
+    "PPM": "netpbm",
+}
+
+
+def decode(data: bytes, kind: str) -> Picture:
+    """Decode a file in one of `formats.PICTURES`, or raise ImageError."""
+    module = import_module(f"{__name__}.{_MODULES[kind]}")
+    try:
+        with quiet.no_warnings():
+            picture: Picture = module.decode(data)
+    except (ImageError, MemoryError):
+        raise
+    except Exception as error:  # the libraries' parsers raise errors of many types
+        cause = " ".join(str(error).split()).rstrip(".") or "it can't be decoded"
+        raise ImageError(
+            f"damaged or unsupported {kind}: {cause}; if a viewer shows it, save it again as PNG"
+        ) from None
+    return picture
