@@ -27,9 +27,18 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from dcdt_cli.api import capacity, cost, embed, extract, features, read, simulate, write
-    from dcdt_cli.distortion import Costs
-    from dcdt_cli.jpeg.image import Image
+    from dcdt_cli.api import (
+        Costs,
+        Image,
+        capacity,
+        cost,
+        embed,
+        extract,
+        features,
+        read,
+        simulate,
+        write,
+    )
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,8 +1,7 @@
 """Arrays in NumPy's and MATLAB's files."""
 
 import io
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -14,14 +13,6 @@ from dcdt_cli.limits import MAX_PIXELS
 
 SUFFIXES = (".npz", ".mat", ".npy")
 _PAIRS = (("rho_p1", "rho_m1"), ("rhoP1", "rhoM1"))
-
-
-def suffix_of(path: str, allowed: Sequence[str]) -> str:
-    """The suffix that gives an output its format."""
-    suffix = os.path.splitext(path)[1].lower()
-    if suffix not in allowed:
-        raise UsageError(f"{path}: the name must end in one of {', '.join(allowed)}")
-    return suffix
 
 
 def save(file: BinaryIO, suffix: str, arrays: Mapping[str, Any]) -> None:
@@ -39,23 +30,35 @@ def save(file: BinaryIO, suffix: str, arrays: Mapping[str, Any]) -> None:
     savemat(file, {name: matlab(value) for name, value in arrays.items()}, oned_as="column")
 
 
-def read_costs(path: str, allow_pair: bool) -> AnyArray | tuple[AnyArray, AnyArray]:
-    """The one array in a file, or its `rho_p1` and `rho_m1`."""
-    data = read_option(path, 17 * MAX_PIXELS)  # two planes of doubles
-    try:
-        arrays = _parse(data)
-    except NotImplementedError:
-        raise UsageError(f"{path}: save it from MATLAB with -v7, not -v7.3") from None
-    except Exception:  # both libraries raise errors of many types
-        raise UsageError(f"{path}: not a .npy, .npz or .mat file of numbers") from None
-    for plus, minus in _PAIRS if allow_pair else ():
+def read_costs(path: str) -> AnyArray | tuple[AnyArray, AnyArray]:
+    """The costs of +1 and of −1 in a file, or else its one array."""
+    arrays = _read(path)
+    for plus, minus in _PAIRS:
         if plus in arrays and minus in arrays:
             return arrays[plus], arrays[minus]
+    return _only_plane(arrays, f"{path}: it must hold rho_p1 and rho_m1, or one 2-D array")
+
+
+def read_plane(path: str) -> AnyArray:
+    """The one two-dimensional array in a file."""
+    return _only_plane(_read(path), f"{path}: it must hold one 2-D array")
+
+
+def _only_plane(arrays: Mapping[str, AnyArray], complaint: str) -> AnyArray:
     planes = [array for array in arrays.values() if array.ndim == 2]
     if len(planes) != 1:
-        wanted = "rho_p1 and rho_m1, or one 2-D array" if allow_pair else "one 2-D array"
-        raise UsageError(f"{path}: it must hold {wanted}")
+        raise UsageError(complaint)
     return planes[0]
+
+
+def _read(path: str) -> dict[str, AnyArray]:
+    data = read_option(path, 17 * MAX_PIXELS)  # enough for two planes of doubles
+    try:
+        return _parse(data)
+    except NotImplementedError:
+        raise UsageError(f"{path}: save it from MATLAB with -v7, not -v7.3") from None
+    except Exception:  # Both libraries raise errors of many types.
+        raise UsageError(f"{path}: not a .npy, .npz or .mat file of numbers") from None
 
 
 def _parse(data: bytes) -> dict[str, AnyArray]:

@@ -19,9 +19,10 @@ class Job(NamedTuple):
 
 
 class Runner(Protocol):
-    """Yields each item with its result or DcdtError, in order."""
+    """Whatever runs jobs. `batch.runner.Batch` is one."""
 
-    def __call__(self, job: Job, items: Sequence[Any], label: str) -> Iterator[tuple[Any, Any]]: ...
+    def run(self, job: Job, items: Sequence[Any], label: str) -> Iterator[tuple[Any, Any]]:
+        """Yield each item with its result or DcdtError, in order."""
 
     def progress(self, steps: Iterator[Any], total: int, label: str, unit: str) -> Iterator[Any]:
         """Pass `steps` through, showing how far they are."""

@@ -13,7 +13,7 @@ from scipy.stats import spearmanr
 
 import dcdt_cli as dcdt
 from dcdt_cli.arrays import blocks
-from dcdt_cli.batch.paths import find_inputs
+from dcdt_cli.batch.inputs import find_inputs
 from dcdt_cli.costs.baselines import gued, uerd
 from dcdt_cli.costs.filters.separable import block_sums, correlate
 from dcdt_cli.costs.filters.wavelets import BANK

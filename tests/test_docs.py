@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import re
 from pathlib import Path
 
@@ -24,6 +26,23 @@ def test_the_python_examples_run(here):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", dcdt.__all__)
+def test_the_docstring_examples_run(here, name):
+    public = getattr(dcdt, name)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    for test in doctest.DocTestFinder().find(public, name, globs={"dcdt": dcdt}):
+        runner.run(test)
+    assert runner.failures == 0
+    assert runner.tries or isinstance(public, type)
+
+
+@pytest.mark.parametrize("name", [name for name in dcdt.__all__ if name.islower()])
+def test_the_docstrings_name_every_parameter(name):
+    function = getattr(dcdt, name)
+    described = re.findall(r"^(\w[\w, ]*) : ", inspect.getdoc(function), re.M)
+    assert set(", ".join(described).split(", ")) == set(inspect.signature(function).parameters)
 
 
 def test_the_public_names_are_documented():

@@ -40,14 +40,14 @@ def test_another_table_gets_the_quality_of_like_coarseness():
     ],
 )
 def test_the_exponent_is_the_papers(method, exponent, quality, p):
-    assert Scheme(method, exponent).exponent_for(cover(8, 8, quality=quality)) == p
+    assert Scheme(method, exponent).exponent_at(quality) == p
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_a_saved_rule_is_read(tmp_path, encoding):
     path = tmp_path / "rule.json"
     path.write_text(RULE_V1, encoding, newline="\r\n")
-    found = [Scheme(exponent=path).exponent_for(cover(8, 8, quality=q)) for q in (60, 80, 99)]
+    found = [Scheme(exponent=path).exponent_at(q) for q in (60, 80, 99)]
     assert found == [0.5, 0.7, 0.9]
 
 

@@ -10,9 +10,11 @@ import dcdt_cli as dcdt
 from dcdt_cli import _kernels
 from dcdt_cli.costs.methods import METHODS
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.jpeg import crosscheck, writer
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import frame, keys, sender
+from dcdt_cli.message.verification import verified_file
 
 
 @settings(max_examples=120)
@@ -116,8 +118,12 @@ def test_without_a_passphrase_nothing_slow_is_derived(monkeypatch):
     assert dcdt.extract(dcdt.embed(cover(), b"quick")) == b"quick"
 
 
+def sent(message):
+    return sender.send(sender.plan(cover(), frame.Content.of(message), Scheme(), 0.5, 1), None, 8)
+
+
 def test_each_embedding_is_fresh():
-    one, other = (sender.embed(cover(), b"same", None, Scheme()) for _ in range(2))
+    one, other = sent(b"same"), sent(b"same")
     assert one.salt != other.salt
     assert change(one.stego, other.stego).any()
 
@@ -139,10 +145,19 @@ def test_damage_never_gives_wrong_bytes():
 
 
 def test_verification_notices_another_message():
-    done = sender.embed(cover(), b"one", None, Scheme())
+    done = sent(b"one")
     for image, message in [(done.stego, b"two"), (cover(), b"one")]:
         with pytest.raises(dcdt.DcdtError, match="did not read back"):
-            done.verify(image, message)
+            verified_file(done._replace(stego=image), message)
+
+
+def test_the_library_checks_the_file_as_the_command_does(monkeypatch):
+    monkeypatch.setattr(crosscheck, "libjpeg_disagrees", lambda _: True)
+    with pytest.raises(dcdt.DcdtError, match="libjpeg reads the result differently"):
+        dcdt.embed(cover(), b"one")
+    monkeypatch.setattr(writer, "encode", lambda _: jpeg(photo()))
+    with pytest.raises(dcdt.DcdtError, match="did not read back"):
+        dcdt.embed(cover(), b"one")
 
 
 @pytest.mark.parametrize(

@@ -4,24 +4,61 @@ import contextlib
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
+from dcdt_cli import files
+from dcdt_cli.batch.inputs import STREAM
+from dcdt_cli.errors import DcdtError, UsageError
 from dcdt_cli.job import Job
+
+
+class Reporter(Protocol):
+    """Hears what happens during a batch, and owns standard output."""
+
+    def inform(self, text: str) -> None:
+        """Take a remark."""
+
+    def warn(self, text: str) -> None:
+        """Take a warning."""
+
+    def fail(self, path: str, failure: DcdtError) -> None:
+        """Take the failure of one file. The batch goes on."""
+
+    def reserve_stdout(self) -> None:
+        """Raise UsageError unless binary data may go to standard output."""
+
+    def write(self, data: bytes) -> None:
+        """Send data to standard output."""
 
 
 @dataclass(frozen=True)
 class Batch:
-    """How to run jobs: on `jobs` local processes, or on the cluster at `scheduler`."""
+    """Where work runs, who hears of it, and what happens to outputs that exist."""
 
+    reporter: Reporter
     jobs: int
-    scheduler: str | None = None
+    scheduler: str | None = None  # a Dask cluster to use instead of local processes
     quiet: bool = False
+    force: bool = False
+    skip_existing: bool = False
+
+    def __post_init__(self) -> None:
+        if self.force and self.skip_existing:
+            raise UsageError("--force and --skip-existing contradict each other; give one")
+
+    def save(self, path: str, content: bytes) -> None:
+        """Write a file of results, or send it to standard output."""
+        if path == STREAM:
+            self.reporter.write(content)
+            return
+        with files.writing(path, replace=self.force) as file:
+            file.write(content)
 
     def threads_for(self, count: int) -> int:
         """The threads that each of `count` items may use."""
         return 1 if self.scheduler else max(self.jobs // max(count, 1), 1)
 
-    def __call__(self, job: Job, items: Sequence[Any], label: str) -> Iterator[tuple[Any, Any]]:
+    def run(self, job: Job, items: Sequence[Any], label: str) -> Iterator[tuple[Any, Any]]:
         """Yield each item with its result or DcdtError, in order."""
         early: dict[int, Any] = {}
         due = 0

@@ -1,4 +1,4 @@
-"""Real coding of a random payload, to set beside the simulator."""
+"""Embedding random bits with the real code, to measure what it loses against the simulator."""
 
 from dcdt_cli import keystream
 from dcdt_cli.arrays import join, unjoin
@@ -7,7 +7,7 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.distortion import flatten
 from dcdt_cli.errors import CapacityError
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
-from dcdt_cli.simulator.sender import payload_bits
+from dcdt_cli.simulator.payload import payload_bits
 
 
 def embed_random(cover: Image, scheme: Scheme, payload: float, height: int, key: bytes) -> Image:

@@ -1,78 +1,57 @@
 """dcdt cost"""
 
-import io
-import os
-from functools import partial
-from typing import Any
-
 import click
-import numpy as np
 
-from dcdt_cli import array_files
-from dcdt_cli.batch import paths
-from dcdt_cli.commands.support import options, per_image
-from dcdt_cli.commands.support.covers import Covers, Loaded
-from dcdt_cli.errors import UsageError
-from dcdt_cli.pictures import maps as pictures
-from dcdt_cli.simulator.sender import image_key
+from dcdt_cli.commands.support import cover_options, run_options
+from dcdt_cli.commands.support.parsing import OUTPUT, RATE, bundle, command, option
+from dcdt_cli.commands.support.run_options import Run
+from dcdt_cli.costs.methods import METHODS
+from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
+from dcdt_cli.workflows.cost import FORMATS, CostOutput, cost_files
+from dcdt_cli.workflows.covers import CoverOptions
 
-_FORMATS = ("npy", "npz", "mat", "png")
+_NEED_PAYLOAD = ", ".join(name for name, method in METHODS.items() if method.needs_payload)
 
 
-@click.command(
-    epilog="""\b
-Examples:
-  dcdt cost cover.jpg                         writes cover.cost.npy
-  dcdt cost cover.jpg -o heat.png
-  dcdt cost covers/ -o costs/ --format mat --method juniward"""
+@command(
+    "cost",
+    "dcdt cost cover.jpg                         writes cover.cost.npy",
+    "dcdt cost cover.jpg -o heat.png",
+    "dcdt cost covers/ -o costs/ --format mat --method juniward",
 )
-@options.inputs
-@click.option("-o", "--output", type=options.OUTPUT, help="A file, a folder, or - for stdout.")
-@click.option(
-    "--format",
-    "kind",
-    type=click.Choice(_FORMATS),
-    help="For outputs whose name doesn't give it.  [default: npy]",
+@run_options.inputs("IMAGE")
+@bundle(
+    "output",
+    CostOutput,
+    option("-o", "--output", "path", type=OUTPUT, help="A file, a folder, or - for stdout."),
+    option(
+        "--format",
+        type=click.Choice(FORMATS),
+        help="The format of outputs whose name doesn't give one.  [default: npy]",
+    ),
 )
-@options.default_payload("For gued and dcdt-hill-ud, whose costs depend on it.")
-@options.together(options.costing, options.force, options.skip_existing, options.common)
+@option(
+    "--payload",
+    type=RATE,
+    default=DEFAULT_PAYLOAD,
+    show_default=True,
+    help=f"Bits per non-zero AC coefficient. These methods' costs depend on it: {_NEED_PAYLOAD}.",
+)
+@cover_options.for_costing
+@run_options.run(run_options.force, run_options.skip_existing)
 def cost(
-    images: tuple[str, ...], output: str | None, kind: str | None, payload: float, **given: Any
+    inputs: tuple[str, ...], output: CostOutput, payload: float, covers: CoverOptions, run: Run
 ) -> int:
     """Compute the cost of changing each luminance coefficient.
 
-    Arrays are float32 with the 8x8 blocks tiled, and 1e10 forbids a change. .npz and .mat hold
-    rho_p1 and rho_m1, .npy the lesser of the two, and .png a heat map in which cheap is bright.
+    A cost says how detectable a change is thought to be, and 1e10 forbids it. Arrays are float32,
+    with the 8x8 blocks tiled. A .npz or .mat file holds rho_p1 and rho_m1, the costs of +1 and of
+    -1. A .npy file holds the lesser of the two. A .png is a heat map in which cheap is bright.
     """
-    run = options.take_run(given)
-    covers = Covers.of(given)
-    ending = f".cost.{kind or 'npy'}"
-    inputs = paths.without_outputs(
-        paths.find_inputs(images, bool(covers.quality)), ending, run.console.inform
-    )
-    tasks = per_image.plan(run, inputs, (output, ending), also_read=covers.files)
-    suffix = f".{kind or 'npy'}"
-    if output == tasks[0].outputs[0] != paths.STREAM and (os.path.splitext(output)[1] or not kind):
-        suffix = array_files.suffix_of(output, [f".{name}" for name in _FORMATS])
-        if kind and suffix != f".{kind}":
-            raise UsageError(f"{output} contradicts --format {kind}")
-    compute = partial(_cost, suffix, payload, run.batch.threads_for(len(tasks)))
-    return per_image.execute(run, tasks, covers.load, compute, "cost")
-
-
-def _cost(suffix: str, payload: float, threads: int, loaded: Loaded) -> per_image.Made:
-    image, scheme = loaded.image(), loaded.scheme
-    (costs,) = scheme.costs_of(image, payload, image_key(image, 0), threads)
-    out = io.BytesIO()
-    if suffix == ".png":
-        out.write(pictures.heat_map(np.minimum(*costs)))
-    elif suffix == ".npy":
-        np.save(out, np.minimum(*costs))
-    else:
-        array_files.save(out, suffix, costs._asdict())
-    exponent = scheme.exponent_for(image)
-    fields: dict[str, object] = {"method": scheme.name, "exponent": exponent}
-    fields |= {"quality": image.quality, "shape": costs.rho_p1.shape}
-    summary = f"{scheme.name}, quality {image.quality}"
-    summary += "" if exponent is None else f", p = {exponent:g}"
-    return per_image.Made([out.getvalue()], fields, summary)
+    outcomes = cost_files(run.batch, inputs, covers, payload, output)
+    for task, report in run.console.not_skipped(outcomes):
+        summary = f"{report.method}, quality {report.quality}"
+        if report.exponent is not None:
+            summary += f", p = {report.exponent:g}"
+        run.console.report(task, report._asdict(), summary)
+    return run.console.status

@@ -1,19 +1,20 @@
 """dcdt embed"""
 
 import sys
-from functools import partial
-from typing import Any
 
-import click
-
-from dcdt_cli.batch.paths import STREAM
-from dcdt_cli.commands.support import options, passphrase, per_image, stego_files
-from dcdt_cli.commands.support.covers import Covers, Loaded
-from dcdt_cli.errors import DcdtError, ImageError, UsageError
+from dcdt_cli.batch.inputs import STREAM, check_stdin_once
+from dcdt_cli.commands.support import cover_options, passphrase_options, run_options
+from dcdt_cli.commands.support.parsing import bundle, command, option
+from dcdt_cli.commands.support.passphrase_options import PassphraseOptions
+from dcdt_cli.commands.support.run_options import Run
+from dcdt_cli.errors import UsageError
 from dcdt_cli.files import read_at_most
-from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
-from dcdt_cli.message import frame, sender
+from dcdt_cli.message import frame
+from dcdt_cli.message.sender import CodeOptions
+from dcdt_cli.workflows.covers import CoverOptions
+from dcdt_cli.workflows.embed import EmbedOptions, embed_files
+from dcdt_cli.workflows.stego_files import StegoOutputs
 
 _IRREGULAR = (
     "its encoder has habits that dcdt can't repeat, so someone who knows that encoder"
@@ -21,43 +22,51 @@ _IRREGULAR = (
 )
 
 
-@click.command(
-    epilog="""\b
-Examples:
-  dcdt embed cover.jpg -m msg.bin -p          writes cover.stego.jpg
-  echo hello | dcdt embed cover.jpg -m - -o out.jpg
-  dcdt embed photos/ -m msg.bin -o stegos/ --passphrase-file key.txt
-  dcdt embed photo.png --quality 90 -m msg.bin -p"""
+@command(
+    "embed",
+    "dcdt embed cover.jpg -m msg.bin -p          writes cover.stego.jpg",
+    "echo hello | dcdt embed cover.jpg -m - -o out.jpg",
+    "dcdt embed photos/ -m msg.bin -o stegos/ --passphrase-file key.txt",
+    "dcdt embed photo.png --quality 90 -m msg.bin -p",
 )
-@click.argument("covers", nargs=-1, required=True, type=options.PATH, metavar="COVER...")
-@click.option("-m", "--message", required=True, metavar="FILE", help="What to hide; - for stdin.")
-@click.option("-o", "--output", type=options.OUTPUT, help="A file, a folder, or - for stdout.")
-@passphrase.options
-@options.together(options.max_payload, options.height, options.embedding, options.changes)
-@options.together(options.force, options.skip_existing, options.common)
+@run_options.inputs("COVER")
+@option("-m", "--message", required=True, metavar="FILE", help="The file to hide; - for stdin.")
+@passphrase_options.passphrase
+@cover_options.stego_outputs
+@cover_options.for_embedding
+@bundle("code", CodeOptions, cover_options.max_payload, cover_options.height)
+@run_options.run(run_options.force, run_options.skip_existing)
 def embed(
-    covers: tuple[str, ...], message: str, output: str | None, changes: str | None, **given: Any
+    inputs: tuple[str, ...],
+    message: str,
+    passphrase: PassphraseOptions,
+    outputs: StegoOutputs,
+    covers: CoverOptions,
+    code: CodeOptions,
+    run: Run,
 ) -> int:
-    """Hide a message in each cover: a file, a folder, or - for stdin.
+    """Hide a message in a photo.
 
-    The result is saved only after the message has been read back from it. The message does not
-    survive recompression or resizing, and whoever has the cover can see the changes.
+    A cover is the photo to hide it in. Give a file, a folder, or - for stdin. The result is saved
+    only after the message has been read back from it.
+
+    The message does not survive recompression or resizing, and whoever has the cover can see the
+    changes.
     """
-    run = options.take_run(given)
-    typed, key_file = given.pop("passphrase"), given.pop("passphrase_file")
-    if [*covers, message, key_file].count(STREAM) > 1:
-        raise UsageError("standard input can be read only once")
-    coding = {name: given.pop(name) for name in ("height", "max_payload")}
-    source = Covers.of(given)
-    content = _read_message(message)
-    tasks = stego_files.plan(run, source, covers, output, changes, message, key_file)
-    secret = passphrase.obtain(typed, key_file, not per_image.is_futile(run, tasks), confirm=True)
-    threads = run.batch.threads_for(len(tasks))
-    compute = partial(_embed, content, secret, coding, threads, changes is not None)
-    caution = (
-        None if secret else "no passphrase, so anyone can extract the message; set one with -p"
-    )
-    return per_image.execute(run, tasks, source.load, compute, "embed", caution, durable=True)
+    check_stdin_once(*inputs, message, passphrase.file)
+    content = frame.Content.of(_read_message(message))
+    options = EmbedOptions(content, message, covers, code, outputs)
+    outcomes = embed_files(run.batch, inputs, options, passphrase.resolve(confirm=True))
+    for number, (task, report) in enumerate(run.console.not_skipped(outcomes)):
+        if not report.encrypted and not number:
+            run.console.warn("no passphrase, so anyone can extract the message; set one with -p")
+        if not report.reproducible:
+            run.console.warn(f"{task.source.path}: {_IRREGULAR}")
+        size, changes = len(content.message), report.changes
+        fields = {"bytes": size, "compressed": content.compressed, "height": report.height}
+        summary = f"{size} bytes, {changes.bpnzac:.3g} bpnzAC, {changes.changes} changes"
+        run.console.report(task, fields | changes._asdict(), summary)
+    return run.console.status
 
 
 def _read_message(path: str) -> bytes:
@@ -72,33 +81,3 @@ def _read_message(path: str) -> bytes:
     if content is None:
         raise frame.too_long()
     return content
-
-
-def _embed(
-    message: bytes,
-    secret: str | None,
-    coding: dict[str, Any],
-    threads: int,
-    draw: bool,
-    loaded: Loaded,
-) -> per_image.Made:
-    cover, scheme = loaded.image(), loaded.scheme
-    done = sender.embed(cover, message, secret, scheme, threads=threads, **coding)
-    file = writer.encode(done.stego)
-    try:
-        saved = reader.decode(file)
-    except ImageError as error:
-        raise DcdtError(
-            f"the result can't be read back ({error}), which is a bug in dcdt"
-        ) from None
-    done.verify(saved, message, threads)
-    if crosscheck.libjpeg_disagrees(saved):
-        raise DcdtError("libjpeg reads the result differently, so it was not saved")
-
-    made = stego_files.made(cover, done.stego, file, scheme, done.bits, draw)
-    own = {"bytes": len(message), "compressed": done.compressed, "height": done.height}
-    return made._replace(
-        fields=own | made.fields,
-        summary=f"{len(message)} bytes, {made.summary}",
-        warning=None if writer.is_reproducible(cover) else _IRREGULAR,
-    )

@@ -2,52 +2,66 @@
 
 import importlib
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 from dcdt_cli.costs import exponents
 from dcdt_cli.costs.exponents import Rule
 from dcdt_cli.costs.model import CostFunction
+from dcdt_cli.costs.paper import dependent
 from dcdt_cli.errors import UsageError
 
 
 class Method(NamedTuple):
-    """A cost function, as "module.function" in this package, imported only when it is used.
-
-    `exponents` is empty for a method that has none. `public_as` names the method that stands in
-    for this one where its random trial is unknown, as it is to a detector. `informed_as` names
-    the one to build on when the true rounding errors are at hand.
-    """
+    """A cost function, and what the rest of dcdt must know about it."""
 
     function: str
+    """Its path in this package. It is imported only when it is used."""
     exponents: Mapping[str, Rule] = {}
+    """Its named rules for the exponent, the default first. Empty if it has no exponent."""
+    parameters: type | None = None
+    """The class of its own parameters, which the function takes as `parameters`."""
+    needs_payload: bool = False
+    """Whether its costs depend on the payload."""
     public_as: str | None = None
+    """The method that a detector must assume instead, because this one draws in secret."""
     informed_as: str | None = None
+    """The method to build on instead when the true rounding errors are known."""
 
-    def load(self) -> CostFunction:
-        """The function."""
+    def load(self, parameters: object | None) -> CostFunction:
+        """The function, bound to `parameters` if there are any."""
         module, name = self.function.rsplit(".", 1)
-        function: CostFunction = getattr(importlib.import_module(f"{__package__}.{module}"), name)
-        return function
+        function = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+        bound: CostFunction = partial(function, parameters=parameters) if parameters else function
+        return bound
 
 
-DEFAULT_METHOD = "dcdt-hill"
+PAPER_METHOD = "dcdt-hill"
 METHODS = {
     "dcdt-hill": Method("paper.dcdt.hill_costs", exponents.HILL),
-    "dcdt-hill-ud": Method("paper.dependent.costs", exponents.HILL, public_as="dcdt-hill"),
+    "dcdt-hill-ud": Method(
+        "paper.dependent.costs",
+        exponents.HILL,
+        parameters=dependent.Parameters,
+        needs_payload=True,
+        public_as="dcdt-hill",
+    ),
     "dcdt-suniward": Method("paper.spatial.suniward_costs", exponents.SUNIWARD),
     "dcdt-mipod": Method("paper.spatial.mipod_costs", exponents.MIPOD),
     "dcdt-wow": Method("paper.spatial.wow_costs", exponents.UNTUNED),
-    "dcdt-plus": Method("plus.cost.costs", exponents.PLUS, informed_as="dcdt-hill"),
+    "dcdt-plus": Method(
+        "plus.cost.costs", exponents.PLUS, needs_payload=True, informed_as="dcdt-hill"
+    ),
     "uerd": Method("baselines.uerd.costs"),
     "juniward": Method("baselines.juniward.costs"),
     "juniward-aligned": Method("baselines.juniward.aligned_costs"),
-    "gued": Method("baselines.gued.costs"),
+    "gued": Method("baselines.gued.costs", needs_payload=True),
     "bet-hill": Method("baselines.bet.costs"),
 }
 
 
 def method_named(name: str) -> Method:
-    """Look a method up."""
+    """Look a method up, or raise UsageError."""
     if name not in METHODS:
         raise UsageError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
     return METHODS[name]

@@ -7,16 +7,14 @@ from dcdt_cli.distortion import Costs
 from dcdt_cli.jpeg.image import Plane
 
 
-class Settings(NamedTuple):
-    """All that a method may depend on besides the plane. Most use one field or none."""
+class Context(NamedTuple):
+    """What a cost function may know of the embedding, besides the plane that it costs."""
 
-    exponent: float
+    exponent: float  # DCDT's p, or 0 for a method that has none
     quality: int
-    payload: float  # bpnzAC
-    key: bytes  # for a method that draws at random
-    ud_threshold: int
-    ud_penalty: float
+    payload: float  # in bits per non-zero AC coefficient (bpnzAC)
+    key: bytes  # the source of any random draws
     threads: int
 
 
-CostFunction = Callable[[Plane, Settings], Costs]
+CostFunction = Callable[[Plane, Context], Costs]

@@ -1,6 +1,11 @@
-"""How much a cover can carry."""
+"""How much a cover can carry.
+
+Two things limit it: the highest payload that the user allows, and the number of coefficients that
+are dry, which is to say free to change.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dcdt_cli.arrays import Index
 from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
@@ -10,7 +15,7 @@ from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import preamble
 from dcdt_cli.message.frame import FRAMING_BYTES, TAG_BYTES
-from dcdt_cli.simulator.sender import payload_bits
+from dcdt_cli.simulator.payload import payload_bits
 
 DEFAULT_MAX_PAYLOAD = 0.5
 _ROUNDS = 8
@@ -21,11 +26,16 @@ def rate_limit(cover: Image, max_payload: float, channels: str) -> int:
     return min(payload_bits(cover, max_payload, channels) // 8 - FRAMING_BYTES, MAX_MESSAGE_BYTES)
 
 
-def coding_limit(costs: Costs, sample: Index) -> int:
-    """The most bytes that the coefficients which are not wet can take, with this preamble."""
+def dry_mask(costs: Costs) -> NDArray[np.bool_]:
+    """Which coefficients may change in at least one direction."""
     dry = costs.rho_p1 < WET
     if costs.rho_m1 is not costs.rho_p1:
         dry |= costs.rho_m1 < WET
+    return dry
+
+
+def coding_limit(dry: NDArray[np.bool_], sample: Index) -> int:
+    """The most bytes that the `dry` coefficients can take, with the preamble in `sample`."""
     in_sample = int(np.count_nonzero(dry[sample]))
     if in_sample * MOST_BITS_PER_ELEMENT < preamble.BITS:
         return -1
@@ -37,18 +47,18 @@ def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int = 1)
     most = rate_limit(cover, max_payload, scheme.channels)
     count = cover.coefficients[0].size
     samples = [preamble.positions(count, stride) for stride in preamble.strides(count)]
-    for _ in range(_ROUNDS):  # GUED's wet coefficients depend on the payload
+    for _ in range(_ROUNDS):  # Which coefficients are wet can itself depend on the payload.
         if most < 0:
             break
-        rate = rate_of(cover, most, scheme.channels)
-        costs = flatten(scheme.as_public().costs_of(cover, rate, bytes(32), threads))
-        limit = max(coding_limit(costs, sample) for sample in samples)
+        payload = payload_of(cover, most, scheme.channels)
+        dry = dry_mask(flatten(scheme.as_public().costs_of(cover, payload, bytes(32), threads)))
+        limit = max(coding_limit(dry, sample) for sample in samples)
         if limit >= most:
             break
         most = limit
     return most
 
 
-def rate_of(cover: Image, content_bytes: int, channels: str) -> float:
-    """The payload in bpnzAC, framing included."""
+def payload_of(cover: Image, content_bytes: int, channels: str) -> float:
+    """The payload in bpnzAC that some content comes to, framing included."""
     return 8 * (content_bytes + FRAMING_BYTES) / count_nzac(planes_of(cover, channels))

@@ -59,12 +59,26 @@ def too_long() -> CapacityError:
     return CapacityError(f"the message is longer than the limit of {MAX_MESSAGE_BYTES >> 20} MiB")
 
 
-def shrink(message: bytes) -> tuple[bytes, bool]:
-    """The message, compressed if that makes it shorter, and whether it was."""
-    if len(message) > MAX_MESSAGE_BYTES:
-        raise too_long()
-    packed = zlib.compress(message, wbits=-15)
-    return (packed, True) if len(packed) < len(message) else (message, False)
+class Content(NamedTuple):
+    """A message, and the bytes that will be embedded for it."""
+
+    message: bytes
+    packed: bytes
+    compressed: bool
+
+    @classmethod
+    def of(cls, message: bytes) -> "Content":
+        """Compress the message, if that makes it shorter."""
+        if len(message) > MAX_MESSAGE_BYTES:
+            raise too_long()
+        packed = zlib.compress(message, wbits=-15)
+        shorter = len(packed) < len(message)
+        return cls(message, packed if shorter else message, shorter)
+
+    @property
+    def bits(self) -> int:
+        """All that will be embedded, framing included."""
+        return 8 * (len(self.packed) + FRAMING_BYTES)
 
 
 def seal(content: bytes, header: Header, key: bytes) -> bytes:

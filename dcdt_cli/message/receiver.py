@@ -1,4 +1,4 @@
-"""Extracting a message. It takes integers only, and no cost."""
+"""Extracting a message. The receiver needs the coefficients, but none of their costs."""
 
 from collections.abc import Callable
 
@@ -18,7 +18,10 @@ def extract(stego: Image, passphrase: str | None, threads: int = 1) -> bytes:
     message = search(stego, lambda salt: keys.derive(secret, salt), threads)
     if message is None:
         cause = "the passphrase is wrong" if secret else "it needs a passphrase"
-        raise NoMessageError(f"no message found: there is none, {cause}, or the image was altered")
+        raise NoMessageError(
+            f"no message found: there is none, {cause}, or the image was altered;"
+            " chat apps and social sites alter photos, so ask for it to be sent as a file"
+        )
     return message
 
 

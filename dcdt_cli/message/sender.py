@@ -1,6 +1,7 @@
-"""Embedding a message."""
+"""Embedding a message in an image's coefficients."""
 
 import os
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,68 +10,68 @@ from dcdt_cli.arrays import Index, Int16, UInt8, join, unjoin
 from dcdt_cli.coding import stc
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.distortion import Costs, flatten
-from dcdt_cli.errors import CapacityError, DcdtError, NoMessageError
+from dcdt_cli.errors import CapacityError
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.keystream import subkey
-from dcdt_cli.message import capacity, frame, keys, preamble, receiver
+from dcdt_cli.message import capacity, frame, keys, preamble
+from dcdt_cli.message.frame import Content
 
 
-class Embedding(NamedTuple):
-    """A stego image and the facts of its making."""
+@dataclass(frozen=True)
+class CodeOptions:
+    """The trellis code's constraint height, and the highest payload to allow, in bpnzAC."""
+
+    height: int = stc.DEFAULT_HEIGHT
+    max_payload: float = capacity.DEFAULT_MAX_PAYLOAD
+
+    def __post_init__(self) -> None:
+        stc.check_height(self.height)
+
+
+class Plan(NamedTuple):
+    """All of an embedding that needs no key. To have one is to know that the content fits."""
+
+    cover: Image
+    content: Content
+    scheme: Scheme
+    costs: Costs  # of the planes in use, end to end
+    sample: Index  # the coefficients that carry the preamble
+
+
+class Sent(NamedTuple):
+    """A stego image, and what it takes to read it back without deriving the key again."""
 
     stego: Image
-    bits: int  # framing included
-    height: int
-    compressed: bool
+    height: int  # which is greater than was asked for if the first tries failed
     salt: bytes
     key: bytes
 
-    def verify(self, image: Image, message: bytes, threads: int = 1) -> None:
-        """Extract from `image` as a receiver would, though without deriving the key again."""
-        try:
-            found = receiver.search(image, {self.salt: self.key}.get, threads)
-        except NoMessageError:
-            found = None
-        if found != message:
-            raise DcdtError("the message did not read back from the result, which is a bug in dcdt")
+
+def plan(cover: Image, content: Content, scheme: Scheme, max_payload: float, threads: int) -> Plan:
+    """Cost the cover and place the preamble, or raise CapacityError."""
+    size = len(content.packed)
+    if size <= capacity.rate_limit(cover, max_payload, scheme.channels):
+        payload = capacity.payload_of(cover, size, scheme.channels)
+        costs = flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
+        dry, count = capacity.dry_mask(costs), cover.coefficients[0].size
+        for stride in preamble.strides_for(count, content.bits):
+            sample = preamble.positions(count, stride)
+            if size <= capacity.coding_limit(dry, sample):
+                return Plan(cover, content, scheme, costs, sample)
+    raise _does_not_fit(cover, content, scheme, max_payload)
 
 
-def embed(
-    cover: Image,
-    message: bytes,
-    passphrase: str | None,
-    scheme: Scheme,
-    *,
-    height: int = stc.DEFAULT_HEIGHT,
-    max_payload: float = capacity.DEFAULT_MAX_PAYLOAD,
-    threads: int = 1,
-) -> Embedding:
-    """Hide `message` in `cover`."""
-    stc.check_height(height)
+def send(plan: Plan, passphrase: str | None, height: int, threads: int = 1) -> Sent:
+    """Encrypt the content and embed it. Each try has a new salt, and so a new code."""
     secret = keys.normalize(passphrase)
-    content, compressed = frame.shrink(message)
-    bits = 8 * (len(content) + frame.FRAMING_BYTES)
-
-    def refusal() -> CapacityError:
-        return _refusal(cover, scheme, max_payload, len(message), len(content))
-
-    if len(content) > capacity.rate_limit(cover, max_payload, scheme.channels):
-        raise refusal()
-    rate = capacity.rate_of(cover, len(content), scheme.channels)
-    costs = flatten(scheme.costs_of(cover, rate, os.urandom(32), threads))
+    cover, content, scheme, costs, sample = plan
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
-    for stride in preamble.strides_for(planes[0].size, bits):
-        sample = preamble.positions(planes[0].size, stride)
-        if len(content) <= capacity.coding_limit(costs, sample):
-            break
-    else:
-        raise refusal()
-
     for tried, prune in stc.attempts(int(height)):
         salt = os.urandom(keys.SALT_BYTES)
         key = keys.derive(secret, salt)
-        header = frame.Header(tried, scheme.channels == "all", compressed, len(content))
-        body = _bits(frame.seal(content, header, key))
+        all_channels = scheme.channels == "all"
+        header = frame.Header(tried, all_channels, content.compressed, len(content.packed))
+        body = _bits(frame.seal(content.packed, header, key))
         code = stc.Code(subkey(key, "dcdt code"), len(body), tried)
         values = join(planes).copy()
         try:
@@ -78,8 +79,7 @@ def embed(
             stc.embed(code, values, costs, body, fixed=sample, prune=prune, threads=threads)
         except stc.UnsolvableError:
             continue
-        stego = with_coefficients(cover, unjoin(values, planes))
-        return Embedding(stego, bits, tried, compressed, salt, key)
+        return Sent(with_coefficients(cover, unjoin(values, planes)), tried, salt, key)
     raise CapacityError("too few coefficients may change to carry the message; try a shorter one")
 
 
@@ -94,11 +94,18 @@ def _embed_preamble(values: Int16, costs: Costs, sample: Index, data: bytes, pru
     values[sample] = chosen
 
 
-def _refusal(cover: Image, scheme: Scheme, rate: float, length: int, packed: int) -> CapacityError:
-    fits = capacity.capacity(cover, scheme, rate)
+def _does_not_fit(cover: Image, content: Content, scheme: Scheme, limit: float) -> CapacityError:
+    fits = capacity.capacity(cover, scheme, limit)
     if fits < 0:
-        return CapacityError(f"too small or too flat to carry any message at {rate:g} bpnzAC")
-    size = f"{length} bytes" + (f" ({packed} compressed)" if packed < length else "")
-    by_rate = fits == capacity.rate_limit(cover, rate, scheme.channels)
-    why = f"at the maximum payload of {rate:g} bpnzAC" if by_rate else "where changes are allowed"
-    return CapacityError(f"the message is {size}, but {fits} bytes fit {why}")
+        return CapacityError(
+            f"too small or too flat to carry any message at {limit:g} bpnzAC;"
+            " use a larger photo with more detail"
+        )
+    size = f"{len(content.message)} bytes"
+    if content.compressed:
+        size += f" ({len(content.packed)} compressed)"
+    by_rate = fits == capacity.rate_limit(cover, limit, scheme.channels)
+    why = f"at the maximum payload of {limit:g} bpnzAC" if by_rate else "where changes are allowed"
+    return CapacityError(
+        f"the message is {size}, but {fits} bytes fit {why}; shorten it, or use a larger photo"
+    )

@@ -1,23 +1,25 @@
-"""The payload-limited sender: the changes that a perfect code would make."""
+"""Simulated embedding in an image."""
 
-import math
 import operator
 import os
-from dataclasses import replace
+from typing import Protocol
 
 from dcdt_cli import keystream
-from dcdt_cli.arrays import Float32, join, unjoin
-from dcdt_cli.costs.scheme import Scheme, check_payload
-from dcdt_cli.distortion import flatten
+from dcdt_cli.arrays import join, unjoin
+from dcdt_cli.distortion import Costs, flatten
 from dcdt_cli.errors import UsageError
-from dcdt_cli.jpeg.image import Image, count_nzac, planes_of, with_coefficients
+from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.simulator import gibbs
+from dcdt_cli.simulator.payload import payload_bits
 
 
-def payload_bits(image: Image, payload: float, channels: str) -> int:
-    """⌊payload × nzAC⌋, where 0.29 × 100 counts as 29."""
-    check_payload(payload)
-    return math.floor(min(payload, 1e12) * count_nzac(planes_of(image, channels)) + 1e-9)
+class CostSource(Protocol):
+    """What the simulator needs of a `costs.scheme.Scheme`, which lies in the layer above."""
+
+    @property
+    def channels(self) -> str: ...
+
+    def costs_of(self, image: Image, payload: float, key: bytes, threads: int) -> list[Costs]: ...
 
 
 def image_key(image: Image, seed: int | None) -> bytes:
@@ -26,12 +28,15 @@ def image_key(image: Image, seed: int | None) -> bytes:
         return os.urandom(32)
     if operator.index(seed) < 0:
         raise UsageError(f"the seed must not be negative: {seed}")
-    statistics = planes_of(image)[0].statistics
-    return keystream.subkey(bytes(32), f"seed {int(seed)} {statistics.nzac} {statistics.checksum}")
+    found = planes_of(image)[0].statistics
+    return keystream.subkey(bytes(32), f"seed {int(seed)} {found.nzac} {found.checksum}")
 
 
-def simulate(cover: Image, scheme: Scheme, payload: float, key: bytes, threads: int = 1) -> Image:
-    """Change the cover as a message of `payload` bpnzAC would, at the least possible cost."""
+def simulate(
+    cover: Image, scheme: CostSource, payload: float, seed: int | None, threads: int = 1
+) -> Image:
+    """Change the cover as a message of `payload` bpnzAC would, at the least expected cost."""
+    key = image_key(cover, seed)
     bits = payload_bits(cover, payload, scheme.channels)
     costs = flatten(scheme.costs_of(cover, payload, key, threads))
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
@@ -39,11 +44,6 @@ def simulate(cover: Image, scheme: Scheme, payload: float, key: bytes, threads: 
     return with_coefficients(cover, unjoin(stego, planes))
 
 
-def selection_channel(image: Image, scheme: Scheme, payload: float) -> Float32:
-    """Each luminance coefficient's chance of a change in one direction, as a detector sees it."""
-    known = replace(scheme.as_public(), side_informed=False)
-    (costs,) = known.costs_of(image, payload, bytes(32))
-    plus, minus = gibbs.probabilities(flatten([costs]), payload_bits(image, payload, "luma"))
-    plus += minus
-    plus /= 2
-    return plus.reshape(costs.rho_p1.shape)
+def luminance_costs(image: Image, scheme: CostSource, payload: float, threads: int = 1) -> Costs:
+    """The costs that a simulation with seed 0 gives the luminance."""
+    return scheme.costs_of(image, payload, image_key(image, 0), threads)[0]

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from dcdt_cli.arrays import Float32
 from dcdt_cli.coding.random_payload import embed_random
-from dcdt_cli.costs.exponents import Rule
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import CapacityError, ImageError
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.originals.load import load
-from dcdt_cli.simulator import sender as simulator
+from dcdt_cli.simulator.sender import image_key, simulate
 from dcdt_cli.steganalysis import detectors
+from dcdt_cli.steganalysis.selection_channel import selection_channel
 
 COVER, STEGO = 0, 1
 
@@ -45,8 +45,7 @@ class Case:
     @property
     def exponent(self) -> float | None:
         """The exponent in use, if the method has one."""
-        rule = self.scheme.exponent
-        return rule.at(self.quality) if isinstance(rule, Rule) else None
+        return self.scheme.exponent_at(self.quality)
 
     def settings(self, row: Row) -> str:
         """All that a row depends on besides the files. Cases that can share it agree here."""
@@ -59,11 +58,7 @@ class Case:
             words.append("given")
         elif row.side == STEGO:
             words += ["stego", scheme.method, self.exponent, self.payload, self.seed, self.height]
-            words += [
-                scheme.ud_threshold,
-                scheme.ud_penalty,
-                self.compress and scheme.side_informed,
-            ]
+            words += [scheme.parameters, self.compress and scheme.side_informed]
         return repr(words)
 
     def rows(self, wanted: Sequence[Row], cover_file: bytes, stego_file: bytes) -> list[Float32]:
@@ -87,7 +82,7 @@ class Case:
 
         @cache
         def channel(side: int) -> Float32:
-            return simulator.selection_channel(image(side), self.scheme, self.payload)
+            return selection_channel(image(side), self.scheme, self.payload)
 
         return [
             detectors.extract(
@@ -106,7 +101,7 @@ class Case:
             ):
                 raise ImageError("its stego image has another size or quality")
             return stego
-        key = simulator.image_key(cover, self.seed)
         if self.height:
+            key = image_key(cover, self.seed)
             return embed_random(cover, self.scheme, self.payload, self.height, key)
-        return simulator.simulate(cover, self.scheme, self.payload, key)
+        return simulate(cover, self.scheme, self.payload, self.seed)

@@ -32,7 +32,7 @@ class Pair(NamedTuple):
 class Experiment:
     """Where work runs and is kept. `on_failure` hears of each pair that has to be left out."""
 
-    run: Runner
+    runner: Runner
     cache: Cache
     threads: int
     on_failure: Callable[[str, DcdtError], None]
@@ -50,7 +50,7 @@ class Experiment:
         ]
         job = Job(_load, partial(_compute, case), partial(_store, self.cache, keys))
         kinds = set()
-        for (pair, _), error in self.run(job, tasks, "features"):
+        for (pair, _), error in self.runner.run(job, tasks, "features"):
             if error:
                 kinds.add(type(error))
                 self._failed.add(pair)
@@ -71,7 +71,9 @@ class Experiment:
         kept = self.cache.get(settings, content)
         if kept is None:
             features = self._features(keys, pairs)
-            watch = partial(self.run.progress, total=classify.SPLITS, label=detector, unit="split")
+            watch = partial(
+                self.runner.progress, total=classify.SPLITS, label=detector, unit="split"
+            )
             score = classify.detection_error(features, classifier, case.seed, self.threads, watch)
             kept = np.concatenate(score, dtype=np.float32)
             self.cache.put(settings, content, kept)

@@ -14,7 +14,7 @@ from timing import best_times, figure, heading, row
 import dcdt_cli as dcdt
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import blocks, tiled
-from dcdt_cli.batch.paths import find_inputs
+from dcdt_cli.batch.inputs import find_inputs
 from dcdt_cli.coding import stc
 from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import with_coefficients

@@ -1,1 +1,1 @@
-"""What the commands share: options, printing, and the files and pictures that they make."""
+"""What the commands share: their options, and printing."""

@@ -3,11 +3,16 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
-from dcdt_cli.errors import DcdtError
+from dcdt_cli.batch.inputs import STREAM
+from dcdt_cli.batch.per_image import Outcome, Task
+from dcdt_cli.errors import DcdtError, UsageError
 from dcdt_cli.text import printable
+
+_Report = TypeVar("_Report")
 
 
 @contextlib.contextmanager
@@ -15,23 +20,6 @@ def _clear_of_progress_bars() -> Iterator[None]:
     tqdm = sys.modules.get("tqdm")
     with tqdm.tqdm.external_write_mode() if tqdm else contextlib.nullcontext():
         yield
-
-
-def write(data: bytes) -> None:
-    """Write to standard output, unbuffered, so that a failure shows here and only here."""
-    view = memoryview(data)
-    try:
-        while view:
-            view = view[os.write(1, view) :]
-    except OSError as failure:
-        raise DcdtError(f"standard output: {failure.strerror}") from None
-
-
-def line(text: str) -> None:
-    """Print a line of data."""
-    encoding = sys.stdout.encoding if sys.stdout else "utf-8"
-    with _clear_of_progress_bars():
-        write(f"{printable(text)}\n".encode(encoding, "backslashreplace"))
 
 
 def note(text: str) -> None:
@@ -58,12 +46,58 @@ class Console:
         """0, the status that all failures share, or 1 if they differ."""
         return min(self._statuses, default=0) if len(self._statuses) < 2 else 1
 
+    def reserve_stdout(self) -> None:
+        """Raise UsageError unless binary data may go to standard output."""
+        if self.as_json:
+            raise UsageError("--json and the data can't both go to standard output; give -o FILE")
+        if os.isatty(1):
+            raise UsageError("standard output is a terminal; give -o FILE, or redirect it")
+
+    def write(self, data: bytes) -> None:
+        """Write to standard output, unbuffered, so that a failure shows here and only here."""
+        view = memoryview(data)
+        try:
+            while view:
+                view = view[os.write(1, view) :]
+        except OSError as failure:
+            raise DcdtError(f"standard output: {failure.strerror}") from None
+
+    def line(self, text: str) -> None:
+        """Print a line of data."""
+        encoding = sys.stdout.encoding if sys.stdout else "utf-8"
+        with _clear_of_progress_bars():
+            self.write(f"{printable(text)}\n".encode(encoding, "backslashreplace"))
+
+    def lines(self, texts: Iterable[str]) -> None:
+        """Print several."""
+        for text in texts:
+            self.line(text)
+
     def record(self, fields: Mapping[str, object]) -> None:
         """Print a line of JSON, if that was asked for."""
         if self.as_json:
             import json
 
-            line(json.dumps(fields))
+            self.line(json.dumps(fields))
+
+    def not_skipped(self, outcomes: Iterable[Outcome[_Report]]) -> Iterator[tuple[Task, _Report]]:
+        """Record the tasks that were skipped, and yield each other one with its report."""
+        for task, report in outcomes:
+            if report is None:
+                self.record(_paths(task) | {"skipped": True})
+            else:
+                yield task, report
+
+    def report(self, task: Task, fields: Mapping[str, object], summary: str) -> None:
+        """Print what came of a task: its `fields` as JSON, or else its `summary`."""
+        if self.as_json:
+            self.record({**_paths(task), **fields})
+        elif not task.outputs:
+            self.line(f"{task.source.path}: {summary}")
+        elif STREAM in task.outputs:
+            self.inform(f"{task.source.path}: {summary}")
+        elif not self.quiet:
+            self.line(f"{task.outputs[0]}: {summary}")
 
     def inform(self, text: str) -> None:
         """Print a remark, unless quiet."""
@@ -79,3 +113,7 @@ class Console:
         text = str(failure)
         error(text if text.startswith(f"{path}: ") else f"{path}: {text}")
         self._statuses.add(failure.exit_status)
+
+
+def _paths(task: Task) -> dict[str, object]:
+    return dict(zip(("file", "output"), (task.source.path, *task.outputs), strict=False))

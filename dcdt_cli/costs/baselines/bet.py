@@ -4,7 +4,7 @@ import numpy as np
 
 from dcdt_cli.arrays import Float32
 from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, correlate
-from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.jpeg.dct import decoded
@@ -17,9 +17,9 @@ _ENTROPIES = gibbs.entropy_terms(_COSTS)[0]
 _GAUSSIAN = np.exp([-0.5, 0, -0.5]) / np.exp([-0.5, 0, -0.5]).sum()
 
 
-def costs(plane: Plane, settings: Settings) -> Costs:
+def costs(plane: Plane, context: Context) -> Costs:
     """The cost that gives each block the entropy that spatial embedding would put in it."""
-    entropy = block_sums(_pixel_entropy(plane, settings.threads)) / 64
+    entropy = block_sums(_pixel_entropy(plane, context.threads)) / 64
     block = np.interp(entropy, _ENTROPIES, _COSTS)
     smooth = correlate(np.pad(block, 1), _GAUSSIAN, _GAUSSIAN)
     return symmetric(block_times_mode(smooth, plane.steps))

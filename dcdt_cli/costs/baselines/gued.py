@@ -7,7 +7,7 @@ from dcdt_cli.arrays import Float64
 from dcdt_cli.costs.filters import gabor
 from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, neighbour_sum
 from dcdt_cli.costs.filters.wavelets import BANK, mode_responses
-from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.model import Context
 from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.dct import unrounded
 from dcdt_cli.jpeg.image import Plane
@@ -30,11 +30,11 @@ def block_costs(plane: Plane) -> Float64:
     return (3 * own + neighbour_sum(own)) / 12
 
 
-def costs(plane: Plane, settings: Settings) -> Costs:
+def costs(plane: Plane, context: Context) -> Costs:
     """A mode term and a block term, each to a power that grows with payload and quality."""
-    t = (min(max(settings.quality, 75), 95) - 75) / 20
-    mode_power = (1.2 + 0.1 * t) * settings.payload + 0.44 + 0.11 * t
-    block_power = (1.4 - 0.1 * t) * settings.payload + 0.54 + 0.29 * t
+    t = (min(max(context.quality, 75), 95) - 75) / 20
+    mode_power = (1.2 + 0.1 * t) * context.payload + 0.44 + 0.11 * t
+    block_power = (1.4 - 0.1 * t) * context.payload + 0.54 + 0.29 * t
     with np.errstate(over="ignore"):
         block, mode = block_costs(plane) ** block_power, (plane.steps * _MODE_TERM) ** mode_power
         return symmetric(np.maximum(block_times_mode(block, mode), np.float32(1e-20)))

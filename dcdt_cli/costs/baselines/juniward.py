@@ -6,7 +6,7 @@ from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float64
 from dcdt_cli.costs.filters.separable import by_bands, correlate
 from dcdt_cli.costs.filters.wavelets import BANK, mode_responses
-from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.model import Context
 from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import Plane
@@ -16,14 +16,14 @@ _SIGMA = 2.0**-6
 _EFFECTS = [(mode_responses(f), np.ascontiguousarray(mode_responses(g).T)) for f, g in BANK]
 
 
-def costs(plane: Plane, settings: Settings) -> Costs:
+def costs(plane: Plane, context: Context) -> Costs:
     """As the original code has it, with the window one sample too far down and right."""
-    return _costs(plane, 1, settings.threads)
+    return _costs(plane, 1, context.threads)
 
 
-def aligned_costs(plane: Plane, settings: Settings) -> Costs:
+def aligned_costs(plane: Plane, context: Context) -> Costs:
     """With the window where the article puts it."""
-    return _costs(plane, 0, settings.threads)
+    return _costs(plane, 0, context.threads)
 
 
 def _costs(plane: Plane, shift: int, threads: int) -> Costs:

@@ -4,7 +4,7 @@ import numpy as np
 
 from dcdt_cli.arrays import Float64
 from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, neighbour_sum
-from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.model import Context
 from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.image import Plane
 
@@ -19,6 +19,6 @@ def block_costs(plane: Plane) -> Float64:
         return np.asarray(4 / (3 * energy + neighbour_sum(energy)))
 
 
-def costs(plane: Plane, settings: Settings) -> Costs:
+def costs(plane: Plane, context: Context) -> Costs:
     """The quantization step over the energy around the block."""
     return symmetric(block_times_mode(block_costs(plane), plane.steps))

@@ -9,7 +9,7 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import AnyArray, Float32
-from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.model import Context
 from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
@@ -42,6 +42,6 @@ def from_spatial(spatial: AnyArray, plane: Plane, exponent: float) -> Costs:
     return symmetric(np.clip(rho, 1e-20, WET, out=rho))
 
 
-def hill_costs(plane: Plane, settings: Settings) -> Costs:
+def hill_costs(plane: Plane, context: Context) -> Costs:
     """DCDT-HiLL."""
-    return symmetric(hill(plane, settings.exponent, settings.threads, to_dct=True))
+    return symmetric(hill(plane, context.exponent, context.threads, to_dct=True))

@@ -1,15 +1,41 @@
-"""Mutually dependent embedding, DCDT-HiLL_ud (the paper's section 2.4)."""
+"""Mutually dependent embedding, DCDT-HiLL_ud (the paper's section 2.4).
+
+A trial embedding is simulated. In each block, the signs of its changes are then chosen to disturb
+the pixels least. The costs for the real embedding favour those changes, with those signs.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float32, Int16
-from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.paper.dcdt import hill, hill_costs
 from dcdt_cli.distortion import WET, Costs, flatten
+from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.dct import BASIS
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.simulator import gibbs
+
+LARGEST_THRESHOLD = 20
+LARGEST_PENALTY = 1000
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The paper's T and v."""
+
+    threshold: int = 10
+    """A block with more trial changes than this keeps its costs; the search would be too long."""
+    penalty: float = 10.0
+    """A chosen change's cost is divided by this, and its opposite's is multiplied by it."""
+
+    def __post_init__(self) -> None:
+        if self.threshold not in range(1, LARGEST_THRESHOLD + 1):
+            raise UsageError(f"the threshold T must be from 1 to {LARGEST_THRESHOLD}")
+        if not 1 <= self.penalty <= LARGEST_PENALTY:
+            raise UsageError(f"the penalty v must be from 1 to {LARGEST_PENALTY}")
 
 
 def best_signs(changes: Int16, weights: Float32, steps: Float32, most: int) -> None:
@@ -21,18 +47,18 @@ def best_signs(changes: Int16, weights: Float32, steps: Float32, most: int) -> N
     _kernels.best_signs(changes, weights, patterns.astype(np.float32), most)
 
 
-def costs(plane: Plane, settings: Settings) -> Costs:
+def costs(plane: Plane, context: Context, parameters: Parameters) -> Costs:
     """DCDT-HiLL, biased towards the changes of a trial embedding with their best signs."""
-    plain = hill_costs(plane, settings)
+    plain = hill_costs(plane, context)
     rho = plain.rho_p1
-    bits = min(int(settings.payload * plane.statistics.nzac), int(np.count_nonzero(rho < WET)))
+    bits = min(int(context.payload * plane.statistics.nzac), int(np.count_nonzero(rho < WET)))
     zeros = np.zeros(rho.size, np.int16)
-    trial = gibbs.draw(zeros, flatten([plain]), bits, settings.key, settings.threads)
-    weights = hill(plane, settings.exponent, settings.threads)
-    best_signs(trial.reshape(rho.shape), weights, plane.steps, settings.ud_threshold)
+    trial = gibbs.draw(zeros, flatten([plain]), bits, context.key, context.threads)
+    weights = hill(plane, context.exponent, context.threads)
+    best_signs(trial.reshape(rho.shape), weights, plane.steps, parameters.threshold)
 
     where = np.flatnonzero(trial != 0)
-    factor = np.float32(settings.ud_penalty) ** trial[where].astype(np.float32)
+    factor = np.float32(parameters.penalty) ** trial[where].astype(np.float32)
     before = rho.ravel()[where]
     plus, minus = rho, rho.copy()
     plus.ravel()[where] = np.minimum(before / factor, WET)

@@ -15,7 +15,7 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float32
-from dcdt_cli.costs.model import Settings
+from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.paper.dcdt import hill_costs
 from dcdt_cli.costs.plus.inputs import PlusImage
 from dcdt_cli.distortion import Costs, symmetric
@@ -64,14 +64,14 @@ def prepare(plane: Plane, rho: Float32, payload: float) -> PlusImage:
     return PlusImage.of(plane, rho, gibbs.estimate_lambda(symmetric(rho.ravel()), bits))
 
 
-def costs(plane: Plane, settings: Settings) -> Costs:
+def costs(plane: Plane, context: Context) -> Costs:
     """The tilt is in nats, so the costs depend on the payload."""
-    rho = hill_costs(plane, settings).rho_p1
-    cover = prepare(plane, rho, settings.payload)
+    rho = hill_costs(plane, context).rho_p1
+    cover = prepare(plane, rho, context.payload)
     network, both = _packed(cover.constants()), np.empty((2, *rho.shape), np.float32)
 
     def fill(rows: slice) -> None:
         _kernels.plus(cover, *network, _STRENGTH, rows.start, rows.stop, both)
 
-    run_all(fill, spans(len(rho), _BAND_ROWS), settings.threads)
+    run_all(fill, spans(len(rho), _BAND_ROWS), context.threads)
     return Costs(both[0], both[1])

@@ -1,84 +1,13 @@
-"""From arguments to inputs, and from inputs to output names. Clashes are found before any work."""
+"""Naming the outputs, and finding any clash between them before the work starts."""
 
 import os
-import sys
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from dcdt_cli import files
-from dcdt_cli.errors import DcdtError, ImageError, UsageError
-from dcdt_cli.jpeg import formats
+from dcdt_cli.batch.inputs import JPEG_SUFFIXES, STREAM, Input
+from dcdt_cli.errors import DcdtError, UsageError
 
-STREAM = "-"
-JPEG_SUFFIXES = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
-_ORIGINAL_SUFFIXES = (".png", ".tif", ".tiff", ".pgm", ".ppm", ".pnm")
 _OUTPUT_SUFFIXES = (*JPEG_SUFFIXES, ".png", ".npy", ".npz", ".mat", ".bin")
-
-
-class Input(NamedTuple):
-    """A file, or with `data` what came on standard input."""
-
-    path: str
-    data: bytes | None = None
-    in_folder: bool = False
-
-    @property
-    def stem(self) -> str:
-        """The name without its folder or an image suffix."""
-        name = "stdin" if self.path == STREAM else os.path.basename(self.path)
-        stem, suffix = os.path.splitext(name)
-        return stem if suffix.lower() in JPEG_SUFFIXES + _ORIGINAL_SUFFIXES else name
-
-    def read(self) -> bytes:
-        """The bytes."""
-        if self.data is not None:
-            return self.data
-        try:
-            with open(self.path, "rb") as file:
-                return files.read_image(file)
-        except OSError as error:
-            raise ImageError(error.strerror) from None
-
-
-def find_inputs(arguments: Sequence[str], originals: bool = False) -> list[Input]:
-    """Expand folders to the JPEGs directly in them, or to the `originals`, by name."""
-    if list(arguments).count(STREAM) > 1:
-        raise UsageError("standard input can be read only once")
-    inputs = []
-    for argument in arguments:
-        if argument == STREAM:
-            if not sys.stdin or sys.stdin.isatty():
-                raise UsageError("'-' expects an image on standard input")
-            inputs.append(Input(STREAM, files.read_image(sys.stdin.buffer)))
-        elif os.path.isdir(argument):
-            inputs += [Input(path, in_folder=True) for path in _images_in(argument, originals)]
-        else:
-            inputs.append(Input(argument))
-    return inputs
-
-
-def _images_in(folder: str, originals: bool) -> list[str]:
-    paths = sorted(e.path for e in os.scandir(folder) if e.is_file() and e.name[0] != ".")
-    found = [path for path in paths if _is_image(path, originals)]
-    if found:
-        return found
-    hint = "; for PNG, TIFF, PGM or PPM originals, give --quality"
-    if originals:
-        raise UsageError(f"{folder}: no PNG, TIFF, PGM or PPM in this folder, as --quality expects")
-    others = any(_is_image(path, True) for path in paths)
-    raise UsageError(f"{folder}: no JPEG in this folder{hint if others else ''}")
-
-
-def _is_image(path: str, originals: bool) -> bool:
-    suffix = os.path.splitext(path)[1].lower()
-    if suffix in JPEG_SUFFIXES + _ORIGINAL_SUFFIXES:
-        return (suffix in _ORIGINAL_SUFFIXES) == originals
-    try:
-        with open(path, "rb") as file:
-            kind = formats.identify(file.read(32))
-    except OSError:
-        return False
-    return kind in formats.UNCOMPRESSED if originals else kind == "JPEG"
 
 
 def without_outputs(inputs: list[Input], ending: str, tell: Callable[[str], None]) -> list[Input]:
@@ -168,3 +97,24 @@ def prepare_folder(path: str, create: bool = False) -> None:
 def is_taken(path: str) -> bool:
     """Whether writing to `path` would replace something."""
     return path != STREAM and os.path.lexists(path) and not files.is_device(path)
+
+
+def check_writable(paths: Sequence[str | None], force: bool) -> None:
+    """Check, before a long run, that the files named for its results can be written."""
+    named = [path for path in paths if path is not None]
+    if len({os.path.realpath(path) for path in named}) < len(named):
+        raise UsageError("two outputs have the same name; give each its own")
+    for path in named:
+        prepare_folder(path)
+        if os.path.isdir(path):
+            raise UsageError(f"{path} is a folder; name a file")
+        if not force and is_taken(path):
+            raise files.already_exists(path)
+
+
+def suffix_of(path: str, allowed: Sequence[str]) -> str:
+    """The suffix that gives an output its format."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in allowed:
+        raise UsageError(f"{path}: the name must end in one of {', '.join(allowed)}")
+    return suffix

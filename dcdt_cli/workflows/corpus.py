@@ -2,45 +2,47 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from dcdt_cli.batch import paths
-from dcdt_cli.batch.paths import Input
+from dcdt_cli.batch.inputs import STREAM, Input, find_inputs
+from dcdt_cli.batch.outputs import without_outputs
+from dcdt_cli.batch.runner import Batch
 from dcdt_cli.errors import DcdtError, ImageError, UsageError
 from dcdt_cli.job import attempt
 from dcdt_cli.jpeg import markers, reader
 from dcdt_cli.jpeg.quality import estimate_quality
 from dcdt_cli.steganalysis.cache import digest
-from dcdt_cli.steganalysis.experiment import FEWEST_PAIRS, Experiment, Pair
+from dcdt_cli.steganalysis.experiment import FEWEST_PAIRS, Pair
+from dcdt_cli.workflows.stego_files import STEGO_ENDING
 
 _RELIABLE = 500
 
 
 def by_quality(
-    experiment: Experiment,
+    batch: Batch,
     arguments: Sequence[str],
     qualities: Sequence[int],
-    warn: Callable[[str], None],
     stegos: str | None = None,
 ) -> dict[int, list[Pair]]:
     """The pairs at each quality: originals at each of `qualities`, or else JPEGs at their own.
 
     JPEGs may differ in quality only from one folder to the next.
     """
-    if paths.STREAM in arguments:
+    if STREAM in arguments:
         raise UsageError("an experiment reads its covers many times, so not from standard input")
+    warn = batch.reporter.warn
     twins = _stegos_by_stem(stegos) if stegos else None
     groups: dict[int, dict[str, Pair]] = {}
-    sources = [paths.find_inputs([argument], bool(qualities)) for argument in arguments]
+    sources = [find_inputs([argument], bool(qualities)) for argument in arguments]
     loose = [found[0] for found in sources if not found[0].in_folder]
     count = 0
     for inputs in [*(found for found in sources if found[0].in_folder), loose]:
-        inputs = paths.without_outputs(inputs, ".stego.jpg", warn)
+        inputs = without_outputs(inputs, STEGO_ENDING, warn)
         seen: Counter[int] = Counter()
         for source in inputs:
             found = attempt(_survey, twins, bool(qualities), source)
             if isinstance(found, DcdtError):
-                experiment.on_failure(source.path, found)
+                batch.reporter.fail(source.path, found)
                 continue
             quality, pair = found
             seen[quality] += 1
@@ -80,7 +82,7 @@ def _check_one_quality(seen: Counter[int]) -> None:
 
 def _stegos_by_stem(folder: str) -> dict[str, Input]:
     found: dict[str, Input] = {}
-    for source in paths.find_inputs([folder]):
+    for source in find_inputs([folder]):
         if found.setdefault(source.stem, source) is not source:
             raise UsageError(f"{found[source.stem].path} and {source.path} have the same name")
     return found

@@ -1,0 +1,87 @@
+"""Reading and writing images."""
+
+import os
+from typing import BinaryIO
+
+from dcdt_cli import files
+from dcdt_cli.files import StrPath
+from dcdt_cli.jpeg import writer
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.originals.load import load
+
+
+def read(source: StrPath | bytes | BinaryIO, *, quality: int | None = None) -> Image:
+    """Read a JPEG as it is, or compress another picture to one.
+
+    Parameters
+    ----------
+    source : path, bytes or open binary file
+        The file.
+    quality : int, optional
+        Compress the picture at this JPEG quality, from 1 to 100. The image then knows its
+        rounding errors, which make `embed` and `simulate` much harder to detect.
+
+    Returns
+    -------
+    Image
+        The quantized DCT coefficients, and all that is needed to write a file like this one.
+
+    Raises
+    ------
+    ImageError
+        If the file is damaged, unsupported or past a limit.
+    OSError
+        If it can't be opened.
+
+    References
+    ----------
+    .. [1] ITU-T Recommendation T.81, "Digital compression and coding of continuous-tone still
+           images", 1992.
+
+    Examples
+    --------
+    >>> cover = dcdt.read("cover.jpg")
+    >>> cover.width, cover.height, cover.quality
+    (264, 200, 75)
+    """
+    if isinstance(source, bytes | bytearray | memoryview):
+        data = bytes(source)
+    elif isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            data = files.read_image(file)
+    elif hasattr(source, "read"):
+        data = files.read_image(source)
+    else:
+        raise TypeError(f"expected a path, bytes or an open file, not {type(source).__name__}")
+    return load(data, quality, "pass quality= to compress it")
+
+
+def write(image: Image, target: StrPath | BinaryIO) -> None:
+    """Write an image as a JPEG, with the structure and metadata of the file that it came from.
+
+    Parameters
+    ----------
+    image : Image
+        The image. For one from `embed`, the bytes written are those that `embed` checked.
+    target : path or open binary file
+        Where to write. A file at the path is replaced, whole or not at all.
+
+    Raises
+    ------
+    ImageError
+        If the coefficients can't be coded in a file of this kind.
+    OSError
+        If the file can't be written.
+
+    Examples
+    --------
+    >>> dcdt.write(dcdt.read("cover.jpg"), "copy.jpg")
+    >>> dcdt.read("copy.jpg").nzac == dcdt.read("cover.jpg").nzac
+    True
+    """
+    data = writer.encode(image)
+    if isinstance(target, str | os.PathLike):
+        with files.writing(target) as file:
+            file.write(data)
+    else:
+        target.write(data)

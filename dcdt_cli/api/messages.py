@@ -1,0 +1,169 @@
+"""Hiding and recovering messages."""
+
+from dcdt_cli import embedding
+from dcdt_cli.api.arguments import thread_count
+from dcdt_cli.coding.stc import DEFAULT_HEIGHT
+from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
+from dcdt_cli.costs.methods import PAPER_METHOD
+from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.files import StrPath
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.message import capacity as limits
+from dcdt_cli.message import keys, receiver
+from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.message.frame import Content
+from dcdt_cli.message.sender import CodeOptions
+
+
+def embed(
+    cover: Image,
+    message: bytes,
+    passphrase: str | None = None,
+    *,
+    method: str = PAPER_METHOD,
+    height: int = DEFAULT_HEIGHT,
+    max_payload: float = DEFAULT_MAX_PAYLOAD,
+    channels: str = "luma",
+    costs: ReadyCosts | None = None,
+    exponent: float | StrPath | None = None,
+    spatial_cost: SpatialCost | None = None,
+    ud_threshold: int = Parameters.threshold,
+    ud_penalty: float = Parameters.penalty,
+    side_informed: bool = True,
+    jobs: int | None = None,
+) -> Image:
+    """Hide a message in an image, with a syndrome-trellis code [1]_.
+
+    The result is encoded as a file and the message is read back from that, as in `dcdt embed`.
+
+    Parameters
+    ----------
+    cover : Image
+        The image to hide the message in.
+    message : bytes
+        What to hide. It is compressed if that makes it shorter.
+    passphrase : str, optional
+        Encrypts the message. Without one, anyone can extract it.
+    method : str, optional
+        The cost function, which decides where the changes go. The receiver need not know it.
+    height : int, optional
+        The code's constraint height, from 6 to 15. Raising it by one doubles the coding time, and
+        lowers the total cost of the changes by about 1%.
+    max_payload : float, optional
+        The highest payload to allow, in bits per non-zero AC coefficient (bpnzAC).
+    channels, costs : optional
+        As in `simulate`.
+    exponent, spatial_cost, ud_threshold, ud_penalty, side_informed, jobs : optional
+        As in `cost`.
+
+    Returns
+    -------
+    Image
+        The stego image. Save it with `write`.
+
+    Raises
+    ------
+    CapacityError
+        If the message does not fit.
+    UsageError
+        If an argument is out of range.
+
+    References
+    ----------
+    .. [1] T. Filler, J. Judas and J. Fridrich, "Minimizing additive distortion in steganography
+           using syndrome-trellis codes", IEEE Trans. Information Forensics and Security, 2011.
+
+    Examples
+    --------
+    >>> stego = dcdt.embed(dcdt.read("cover.jpg"), b"hello", "a long passphrase")
+    >>> dcdt.extract(stego, "a long passphrase")
+    b'hello'
+    """
+    if isinstance(message, str):
+        raise TypeError("the message must be bytes; encode the text first")
+    keys.normalize(passphrase)
+    parameters = Parameters(ud_threshold, ud_penalty)
+    scheme = Scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
+    content, code = Content.of(memoryview(message).tobytes()), CodeOptions(height, max_payload)
+    return embedding.embed(cover, content, passphrase, scheme, code, thread_count(jobs)).stego
+
+
+def extract(stego: Image, passphrase: str | None = None, *, jobs: int | None = None) -> bytes:
+    """Recover a hidden message.
+
+    Parameters
+    ----------
+    stego : Image
+        The image that holds the message.
+    passphrase : str, optional
+        The passphrase that it was embedded with, if any.
+    jobs : int, optional
+        As in `cost`.
+
+    Returns
+    -------
+    bytes
+        The message. It is authenticated, so it is exact or else not returned at all.
+
+    Raises
+    ------
+    NoMessageError
+        If there is no message, the passphrase is wrong, or the image was altered.
+
+    Examples
+    --------
+    >>> dcdt.extract(dcdt.read("cover.jpg"))
+    Traceback (most recent call last):
+    dcdt_cli.errors.NoMessageError: no message found: ...
+    """
+    return receiver.extract(stego, passphrase, thread_count(jobs))
+
+
+def capacity(
+    cover: Image,
+    *,
+    method: str = PAPER_METHOD,
+    max_payload: float = DEFAULT_MAX_PAYLOAD,
+    channels: str = "luma",
+    costs: ReadyCosts | None = None,
+    exponent: float | StrPath | None = None,
+    spatial_cost: SpatialCost | None = None,
+    ud_threshold: int = Parameters.threshold,
+    ud_penalty: float = Parameters.penalty,
+    side_informed: bool = True,
+    jobs: int | None = None,
+) -> int:
+    """Say how many bytes fit in an image. This is what fits, not what is safe.
+
+    Parameters
+    ----------
+    cover : Image
+        The image.
+    method, max_payload, channels, costs, exponent, spatial_cost : optional
+        As they will be given to `embed`.
+    ud_threshold, ud_penalty, side_informed, jobs : optional
+        Likewise.
+
+    Returns
+    -------
+    int
+        The most random bytes that `embed` takes; a message that compresses may be longer. It is
+        also 0 if nothing fits.
+
+    Raises
+    ------
+    UsageError
+        If an argument is out of range.
+
+    Examples
+    --------
+    At 0.5 bits per non-zero AC coefficient, less 38 bytes of framing:
+
+    >>> cover = dcdt.read("cover.jpg")
+    >>> dcdt.capacity(cover) == cover.nzac // 16 - 38
+    True
+    """
+    parameters = Parameters(ud_threshold, ud_penalty)
+    scheme = Scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
+    return max(limits.capacity(cover, scheme, max_payload, thread_count(jobs)), 0)

@@ -1,0 +1,171 @@
+"""The options that say how covers are opened, costed and changed."""
+
+import click
+import numpy as np
+
+from dcdt_cli.coding.stc import DEFAULT_HEIGHT, HEIGHTS
+from dcdt_cli.commands.support.parsing import (
+    COVERS,
+    OUTPUT,
+    PATH,
+    QUALITY,
+    RATE,
+    RESEARCH,
+    Decorator,
+    bundle,
+    option,
+)
+from dcdt_cli.costs.methods import METHODS, PAPER_METHOD
+from dcdt_cli.costs.paper import dependent
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.workflows.covers import CoverOptions
+from dcdt_cli.workflows.stego_files import StegoOutputs
+
+# This stands for a cost file until it is read, so that a conflict shows before any work.
+_UNREAD = np.empty((0, 0), np.float32)
+
+height = option(
+    "--height",
+    type=click.IntRange(HEIGHTS[0], HEIGHTS[-1]),
+    default=DEFAULT_HEIGHT,
+    show_default=True,
+    metavar="H",
+    section=RESEARCH,
+    help="The constraint height of the trellis code. Raising it by one doubles the coding time,"
+    " and makes the changes slightly harder to detect.",
+)
+max_payload = option(
+    "--max-payload",
+    type=RATE,
+    default=DEFAULT_MAX_PAYLOAD,
+    show_default=True,
+    section=RESEARCH,
+    help="The highest payload to allow, in bits per non-zero AC coefficient (bpnzAC).",
+)
+quality = option(
+    "--quality",
+    type=QUALITY,
+    metavar="Q",
+    section=COVERS,
+    help="Take PNG, TIFF, PGM or PPM originals, and compress them at this JPEG quality.",
+)
+method = option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default=PAPER_METHOD,
+    show_default=True,
+    metavar="NAME",
+    section=RESEARCH,
+    help=f"The cost function, which decides where the changes go: {', '.join(METHODS)}.",
+)
+exponent = option(
+    "--exponent",
+    metavar="P",
+    section=RESEARCH,
+    help="The power to which DCDT raises the pixel costs. Give a number, a rule file from tune-p,"
+    " or gfr, sca-gfr or ccjrm for the paper's value against that detector."
+    "  [default: chosen from the quality]",
+)
+method_parameters = bundle(
+    "method_parameters",
+    dependent.Parameters,
+    option(
+        "--ud-threshold",
+        "threshold",
+        type=click.IntRange(1, dependent.LARGEST_THRESHOLD),
+        default=dependent.Parameters.threshold,
+        show_default=True,
+        metavar="T",
+        section=RESEARCH,
+        help="dcdt-hill-ud keeps the plain costs in a block with more trial changes than this.",
+    ),
+    option(
+        "--ud-penalty",
+        "penalty",
+        type=click.FloatRange(1, dependent.LARGEST_PENALTY),
+        default=dependent.Parameters.penalty,
+        show_default=True,
+        metavar="V",
+        section=RESEARCH,
+        help="dcdt-hill-ud divides the cost of each trial change by this.",
+    ),
+)
+_spatial_cost = option(
+    "--spatial-cost",
+    type=PATH,
+    metavar="FILE",
+    section=RESEARCH,
+    help="Transform your own costs on pixels: a .npy, .npz or .mat file, or a folder of them.",
+)
+_costs = option(
+    "--costs",
+    type=PATH,
+    metavar="FILE",
+    section=RESEARCH,
+    help="Use your own costs on coefficients: a .npy, .npz or .mat file, or a folder of them.",
+)
+_side_informed = option(
+    "--side-informed/--no-side-informed",
+    default=True,
+    section=RESEARCH,
+    help="When dcdt compresses the cover itself, let the rounding errors guide the changes."
+    "  [default: on]",
+)
+_channels = option(
+    "--channels",
+    type=click.Choice(["luma", "all"]),
+    default="luma",
+    show_default=True,
+    section=RESEARCH,
+    help="Change the luminance only, or the colour too.",
+)
+
+
+def _covers(
+    method: str,
+    exponent: str | None,
+    quality: int | None,
+    method_parameters: object = None,
+    spatial_cost: str | None = None,
+    costs: str | None = None,
+    side_informed: bool = True,
+    channels: str = "luma",
+) -> CoverOptions:
+    scheme = Scheme(
+        method,
+        exponent,
+        channels,
+        spatial_cost=_UNREAD if spatial_cost else None,
+        costs=_UNREAD if costs else None,
+        parameters=method_parameters,
+        side_informed=side_informed,
+    )
+    return CoverOptions(scheme, quality, spatial_cost, costs)
+
+
+def _covers_with(*more: Decorator) -> Decorator:
+    return bundle("covers", _covers, quality, method, exponent, *more)
+
+
+for_features = _covers_with()
+for_costing = _covers_with(method_parameters, _spatial_cost, _side_informed)
+for_embedding = _covers_with(method_parameters, _spatial_cost, _costs, _side_informed, _channels)
+
+stego_outputs = bundle(
+    "outputs",
+    StegoOutputs,
+    option(
+        "-o",
+        "--output",
+        type=OUTPUT,
+        help="A file, a folder, or - for stdout.  [default: NAME.stego.jpg beside the cover]",
+    ),
+    option(
+        "--changes",
+        type=OUTPUT,
+        metavar="FILE.png",
+        section=RESEARCH,
+        help="Also draw a picture of where the changes fell.",
+    ),
+)

@@ -1,0 +1,99 @@
+"""Click, extended: options that arrive as one typed object, and help in sections."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+EVERYDAY = "Options"
+COVERS = "Preparing the cover"
+BATCHES = "Batches and reports"
+RESEARCH = "Research options"
+
+
+class Option(click.Option):
+    """An option that knows its section of the help."""
+
+    def __init__(self, *args: Any, section: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.section = section
+
+
+class Command(click.Command):
+    """A command whose help lists the everyday options first, and the others apart."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
+        for title in (EVERYDAY, COVERS, BATCHES, RESEARCH):
+            own = [p for p in options if getattr(p, "section", EVERYDAY) == title]
+            if rows := [row for option in own if (row := option.get_help_record(ctx))]:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
+
+
+def command(name: str, *examples: str) -> Callable[[Callable[..., int]], click.Command]:
+    """Make a function a command, with help that ends in examples. It returns the exit status."""
+    epilog = "\n  ".join(["\b\nExamples:", *examples])
+    return click.command(name, cls=Command, epilog=epilog)
+
+
+def option(*names: str, section: str = EVERYDAY, **settings: Any) -> Decorator:
+    """An option, in a section of the help."""
+    return click.option(*names, cls=Option, section=section, **settings)
+
+
+def bundle(name: str, build: Callable[..., object], *options: Decorator) -> Decorator:
+    """Options that reach the command as one argument, `name`, which `build` makes from them.
+
+    `build` has a parameter for each option, and a default for any that a command may lack.
+    """
+    wanted = inspect.signature(build).parameters
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(function)
+        def call(**values: Any) -> Any:
+            own = {key: value for key, value in values.items() if key in wanted}
+            others = {key: value for key, value in values.items() if key not in wanted}
+            return function(**others, **{name: build(**own)})
+
+        decorated: Callable[..., Any] = call
+        for add_option in reversed(options):
+            decorated = add_option(decorated)
+        return decorated
+
+    return decorate
+
+
+def was_typed(name: str) -> bool:
+    """Whether the running command's option `name` was given, and is not just its default."""
+    source = click.get_current_context().get_parameter_source(name)
+    return source == click.core.ParameterSource.COMMANDLINE
+
+
+class _Rate(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    name = "BPNZAC"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        rate = float(click.FLOAT.convert(value, param, ctx))
+        if not 0 <= rate < float("inf"):
+            self.fail(f"{value} is not a rate of 0 bpnzAC or more", param, ctx)
+        return rate
+
+
+class _Output(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    name = "PATH"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return "-" if value in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1") else str(value)
+
+
+RATE = _Rate()
+OUTPUT = _Output()
+QUALITY = click.IntRange(1, 100)
+PATH = click.Path(allow_dash=True, readable=False)

@@ -1,0 +1,85 @@
+"""Saving the costs of each of some images, as arrays or as a heat map."""
+
+import io
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dcdt_cli import array_files
+from dcdt_cli.batch import outputs, per_image
+from dcdt_cli.batch.inputs import STREAM
+from dcdt_cli.batch.per_image import Destination, Outcome, Product, Task
+from dcdt_cli.batch.runner import Batch
+from dcdt_cli.distortion import Costs
+from dcdt_cli.errors import UsageError
+from dcdt_cli.pictures import maps
+from dcdt_cli.simulator.sender import luminance_costs
+from dcdt_cli.workflows.covers import CoverFile, CoverOptions
+
+FORMATS = ("npy", "npz", "mat", "png")
+
+
+@dataclass(frozen=True)
+class CostOutput:
+    """Where the costs go, and their format where the name does not give it."""
+
+    path: str | None
+    format: str | None
+
+    @property
+    def default_suffix(self) -> str:
+        """The suffix of the names that dcdt makes up."""
+        return f".{self.format or 'npy'}"
+
+    def suffix_for(self, task: Task) -> str:
+        """The suffix that decides the format."""
+        is_named = self.path == task.outputs[0] != STREAM
+        if not is_named or (self.format and not os.path.splitext(task.outputs[0])[1]):
+            return self.default_suffix
+        suffix = outputs.suffix_of(task.outputs[0], [f".{name}" for name in FORMATS])
+        if self.format and suffix != self.default_suffix:
+            raise UsageError(f"{self.path} contradicts --format {self.format}; drop one of them")
+        return suffix
+
+
+class CostReport(NamedTuple):
+    """What one image's costs were computed with."""
+
+    method: str
+    exponent: float | None
+    quality: int
+    shape: tuple[int, ...]
+
+
+def cost_files(
+    batch: Batch, arguments: Sequence[str], covers: CoverOptions, payload: float, output: CostOutput
+) -> Iterator[Outcome[CostReport]]:
+    """Cost the luminance of each image."""
+    ending = ".cost" + output.default_suffix
+    inputs = covers.find(batch, arguments, ending)
+    tasks = per_image.plan(batch, inputs, [Destination(output.path, ending)], covers.files)
+    compute = partial(_cost, output.suffix_for(tasks[0]), payload, batch.threads_for(len(tasks)))
+    return per_image.execute(batch, tasks, covers.read, compute, "cost")
+
+
+def _cost(suffix: str, payload: float, threads: int, file: CoverFile) -> Product[CostReport]:
+    image, scheme = file.decode(), file.scheme
+    costs = luminance_costs(image, scheme, payload, threads)
+    exponent = scheme.exponent_at(image.quality)
+    report = CostReport(scheme.name, exponent, image.quality, costs.rho_p1.shape)
+    return Product(report, [_encoded(costs, suffix)])
+
+
+def _encoded(costs: Costs, suffix: str) -> bytes:
+    if suffix == ".png":
+        return maps.heat_map(np.minimum(*costs))
+    out = io.BytesIO()
+    if suffix == ".npy":
+        np.save(out, np.minimum(*costs))
+    else:
+        array_files.save(out, suffix, costs._asdict())
+    return out.getvalue()

@@ -1,0 +1,74 @@
+"""From an input and the options about covers to an image and the scheme that costs it."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from dcdt_cli import array_files
+from dcdt_cli.batch.inputs import Input, find_inputs
+from dcdt_cli.batch.outputs import without_outputs
+from dcdt_cli.batch.runner import Batch
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.errors import UsageError
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.originals.load import load
+
+
+class CoverFile(NamedTuple):
+    """All that a worker needs of one input, wherever it runs."""
+
+    data: bytes
+    quality: int | None
+    scheme: Scheme
+
+    def decode(self) -> Image:
+        """The cover."""
+        return load(self.data, self.quality, "give --quality to compress it")
+
+
+@dataclass(frozen=True)
+class CoverOptions:
+    """How to open each input and how to cost it.
+
+    A cost file's arrays enter the scheme as each input is read, since the file may be a folder
+    that has costs for each.
+    """
+
+    scheme: Scheme
+    quality: int | None = None
+    spatial_cost_file: str | None = None
+    costs_file: str | None = None
+
+    @property
+    def files(self) -> list[str | None]:
+        """The files that these options read."""
+        return [self.spatial_cost_file, self.costs_file]
+
+    def find(self, batch: Batch, arguments: Sequence[str], *endings: str) -> list[Input]:
+        """The inputs, less the outputs with these `endings` that an earlier run left among them."""
+        inputs = find_inputs(arguments, bool(self.quality))
+        for ending in endings:
+            inputs = without_outputs(inputs, ending, batch.reporter.inform)
+        return inputs
+
+    def read(self, source: Input) -> CoverFile:
+        """Read an input, and any costs that go with it."""
+        data, scheme = source.read(), self.scheme
+        if self.spatial_cost_file:
+            path = _file_for(source, self.spatial_cost_file)
+            scheme = replace(scheme, spatial_cost=array_files.read_plane(path))
+        if self.costs_file:
+            path = _file_for(source, self.costs_file)
+            scheme = replace(scheme, costs=array_files.read_costs(path))
+        return CoverFile(data, self.quality, scheme)
+
+
+def _file_for(source: Input, path: str) -> str:
+    if not os.path.isdir(path):
+        return path
+    for suffix in array_files.SUFFIXES:
+        for name in (source.stem + suffix, f"{source.stem}.cost{suffix}"):
+            if os.path.exists(os.path.join(path, name)):
+                return os.path.join(path, name)
+    raise UsageError(f"{path} has no costs named {source.stem}.npy, .npz or .mat")

@@ -1,0 +1,17 @@
+"""A passphrase that may still have to be asked for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Passphrase:
+    """A passphrase that is known, or none, or else a way to ask for one."""
+
+    known: str | None = field(default=None, repr=False)
+    ask: Callable[[], str] | None = None
+    file: str | None = None  # where it was read from, which no output may replace
+
+    def get(self) -> str | None:
+        """The passphrase, asking for it now if need be."""
+        return self.ask() if self.ask else self.known

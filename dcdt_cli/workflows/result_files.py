@@ -1,0 +1,69 @@
+"""Saving the results of an experiment as CSV and as a chart."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from dcdt_cli.batch import outputs
+from dcdt_cli.batch.runner import Batch
+from dcdt_cli.pictures import charts
+from dcdt_cli.text import printable
+from dcdt_cli.workflows.evaluate import Evaluation
+from dcdt_cli.workflows.tune_p import Curve
+
+
+@dataclass(frozen=True)
+class ResultFiles:
+    """The paths of the files that are wanted."""
+
+    csv: str | None
+    plot: str | None
+
+    def check(self, batch: Batch, *others: str | None) -> None:
+        """Find what is wrong with these paths, and some `others`, before hours are spent."""
+        if self.plot is not None:
+            outputs.suffix_of(self.plot, [".png", ".svg", ".pdf"])
+        outputs.check_writable([self.csv, self.plot, *others], batch.force)
+
+    def save_evaluations(self, batch: Batch, rows: Sequence[Evaluation]) -> None:
+        """The chart has a panel for each detector, and a line for each method."""
+        if self.csv:
+            batch.save(self.csv, _csv([row.fields() for row in rows]))
+        if self.plot:
+            panels: dict[str, dict[str, list[charts.Point]]] = {}
+            for label, result, *_ in rows:
+                title = f"{result.detector}, {result.classifier}, quality {result.quality}"
+                point = (result.payload or 0, result.pe, result.pe_std)
+                panels.setdefault(title, {}).setdefault(label, []).append(point)
+            batch.save(self.plot, charts.draw(panels, "payload (bpnzAC)", self.plot))
+
+    def save_curves(self, batch: Batch, curves: Sequence[Curve]) -> None:
+        """The chart has a line for each quality."""
+        if self.csv:
+            batch.save(self.csv, _csv([t.fields() for curve in curves for t in curve.trials]))
+        if self.plot:
+            lines = {
+                f"quality {curve.quality}": [
+                    (result.exponent or 0, result.pe, result.pe_stderr)
+                    for result, *_ in curve.trials
+                ]
+                for curve in curves
+            }
+            first = curves[0].trials[0].result
+            title = f"{first.method} against {first.detector}, {first.payload:g} bpnzAC"
+            batch.save(self.plot, charts.draw({title: lines}, "exponent p", self.plot))
+
+
+def _csv(rows: Sequence[Mapping[str, object]]) -> bytes:
+    out = io.StringIO()
+    csv.writer(out).writerows([list(rows[0]), *(map(_cell, row.values()) for row in rows)])
+    return out.getvalue().encode()
+
+
+def _cell(value: object) -> object:
+    """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
