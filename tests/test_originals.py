@@ -58,7 +58,7 @@ def test_sixteen_bits_are_scaled_and_orientation_is_applied():
         (LZW[:-900], "damaged or unsupported TIFF"),
         (encoded(np.zeros((8, 8, 4), np.uint8), "PNG"), "transparent"),
         (LZW[:200] + bytes(range(255, 0, -1)) + LZW[455:], "damaged or unsupported TIFF"),
-        (encoded(photo().astype(np.int32), "TIFF"), "mode I is not supported"),
+        (encoded(photo().astype(np.int32), "TIFF"), "signed samples is not supported"),
         (b"P5 60000 60000 255 ", "limit"),
         (encoded(photo(), "GIF"), "this is GIF"),
     ],

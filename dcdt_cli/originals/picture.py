@@ -79,6 +79,11 @@ def check_opaque(alpha: AnyArray, top: float) -> None:
         )
 
 
+def known_orientation(value: object) -> int:
+    """An orientation tag's value if it is one of the eight, or else 1."""
+    return next((known for known in range(1, 9) if known == value), 1)
+
+
 def only_first(count: int, parts: str) -> tuple[str, ...]:
     """The note for a file with `count` pages or frames, if it has several."""
     return (f"The file has {count} {parts}, and only the first was used.",) if count > 1 else ()

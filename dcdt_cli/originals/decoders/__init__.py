@@ -12,6 +12,10 @@ _MODULES = {
     "TIFF": "tiff",
     "PGM": "netpbm",
     "PPM": "netpbm",
+    "BMP": "bmp",
+    "WebP": "webp",
+    "AVIF": "avif",
+    "HEIC": "heic",
 }
 
 

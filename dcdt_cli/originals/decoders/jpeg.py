@@ -1,24 +1,20 @@
 """JPEG, from our own reader's coefficients, so that no sample is ever rounded."""
 
-import io
-import struct
 from functools import partial
 
 import numpy as np
-import PIL.Image
-from PIL import TiffImagePlugin
-from PIL.ExifTags import IFD, Base, Interop
+from PIL.ExifTags import Base, Interop
 
 from dcdt_cli.arrays import Float32
-from dcdt_cli.jpeg import dct, reader
+from dcdt_cli.jpeg import dct, reader, tiff
 from dcdt_cli.jpeg.image import Image, Plane, planes_of
+from dcdt_cli.jpeg.segments import APP0, APP1, APP2, APP14
 from dcdt_cli.originals import colour, profiles
 from dcdt_cli.originals.colour import Colours
-from dcdt_cli.originals.decoders.pillow import known_orientation
-from dcdt_cli.originals.picture import Channel, Picture, only_first
+from dcdt_cli.originals.picture import Channel, Picture, known_orientation, only_first
 
-_APP0, _APP1, _APP2, _APP14 = 0xE0, 0xE1, 0xE2, 0xEE
-_MPF_ENTRIES = 0xB002
+_ADOBE_RGB, _UNCALIBRATED = 2, 0xFFFF  # values of EXIF's colour space
+_MPF_ENTRIES, _MPF_ENTRY_BYTES = 0xB002, 16
 _MPF_VIEW = 2  # the class of the pictures in a stereo pair, a panorama or a burst
 
 
@@ -53,48 +49,42 @@ def _window(plane: Plane, rows: slice, columns: slice) -> Float32:
 
 def _segments(image: Image, marker: int, name: bytes) -> list[bytes]:
     """What follows `name` in each of the segments that begin with it."""
-    data = image._source.data
-    return [
-        data[segment.start + 4 + len(name) : segment.end]
-        for segment in image._source.layout.segments
-        if segment.marker == marker and data.startswith(name, segment.start + 4, segment.end)
-    ]
+    data, segments = image._source.data, image._source.layout.segments
+    return [s.body(data)[len(name) :] for s in segments if s.holds(data, marker, name)]
+
+
+def _open_tiff(bodies: list[bytes], header: int) -> tiff.Tiff | None:
+    return tiff.open_at(bodies[0], header, len(bodies[0])) if bodies else None
 
 
 def _exif(image: Image) -> tuple[int, bool]:
     """The orientation, and whether a camera has marked the picture as Adobe RGB."""
-    orientation, is_adobe_rgb = 1, False
-    for body in _segments(image, _APP1, b"Exif\0\0")[:1]:
-        exif = PIL.Image.Exif()
-        try:
-            exif.load(body)
-            orientation = known_orientation(exif.get(Base.Orientation))
-            if exif.get_ifd(IFD.Exif).get(Base.ColorSpace) == 0xFFFF:
-                is_adobe_rgb = exif.get_ifd(IFD.Interop).get(Interop.InteropIndex) == "R03"
-        except Exception:  # viewers show the picture whatever is wrong with its EXIF
-            break
-    return orientation, is_adobe_rgb
+    exif = _open_tiff(_segments(image, APP1, tiff.EXIF_SIGNATURE), 1)
+    if not exif:
+        return 1, False
+    main = exif.directory(exif.first_position)
+    details = exif.subdirectory(main.get(tiff.EXIF_DIRECTORY))
+    interoperability = exif.subdirectory(details.get(tiff.INTEROPERABILITY_DIRECTORY))
+    space = exif.integer(details.get(Base.ColorSpace))
+    index = exif.content(interoperability.get(Interop.InteropIndex), 3)
+    is_adobe_rgb = space == _ADOBE_RGB or (space == _UNCALIBRATED and index == b"R03")
+    return known_orientation(exif.integer(main.get(Base.Orientation))), is_adobe_rgb
 
 
 def _count_views(image: Image) -> int:
     """The pictures in a multi-picture file, without its previews and gain maps."""
-    for body in _segments(image, _APP2, b"MPF\0")[:1]:
-        try:
-            index = TiffImagePlugin.ImageFileDirectory_v2(body[:8])
-            file = io.BytesIO(body)
-            file.seek(index.next)
-            index.load(file)
-            layout = "<I12x" if body.startswith(b"II") else ">I12x"
-            kinds = [kind for (kind,) in struct.iter_unpack(layout, index[_MPF_ENTRIES])]
-        except Exception:  # viewers show the first picture whatever is wrong with the index
-            break
-        return 1 + sum(kind >> 16 & 0xFF == _MPF_VIEW for kind in kinds[1:])
-    return 1
+    index = _open_tiff(_segments(image, APP2, b"MPF\0"), 0)
+    entries = index.directory(index.first_position).get(_MPF_ENTRIES) if index else None
+    if not index or not entries:
+        return 1
+    end = min(entries.start + entries.size, index.end)
+    others = range(entries.start + _MPF_ENTRY_BYTES, end, _MPF_ENTRY_BYTES)
+    return 1 + sum(index.number(entry) >> 16 & 0xFF == _MPF_VIEW for entry in others)
 
 
 def _colours(image: Image, channels: int, is_adobe_rgb: bool) -> Colours:
     # Each part of a profile begins with its number and the count of parts.
-    parts = sorted(_segments(image, _APP2, b"ICC_PROFILE\0"), key=lambda part: part[:1])
+    parts = sorted(_segments(image, APP2, b"ICC_PROFILE\0"), key=lambda part: part[:1])
     profile = b"".join(part[2:] for part in parts)
     if is_adobe_rgb and not profile and channels == 3:
         colours = colour.from_primaries(colour.ADOBE_PRIMARIES, colour.ADOBE_GAMMA)
@@ -112,9 +102,9 @@ def _colours(image: Image, channels: int, is_adobe_rgb: bool) -> Colours:
 def _is_ycbcr(image: Image) -> bool:
     """Whether the first three components are luminance and chroma, by libjpeg's rules."""
     names = bytes(component.id for component in image._source.layout.frame.components)
-    if len(names) == 3 and _segments(image, _APP0, b"JFIF\0"):
+    if len(names) == 3 and _segments(image, APP0, b"JFIF\0"):
         return True
-    transforms = [body[6] for body in _segments(image, _APP14, b"Adobe") if len(body) > 6]
+    transforms = [body[6] for body in _segments(image, APP14, b"Adobe") if len(body) > 6]
     if transforms:
         return transforms[-1] != 0
     return len(names) == 3 and names != b"RGB"

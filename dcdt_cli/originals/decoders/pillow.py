@@ -5,16 +5,14 @@ import PIL.Image
 from PIL.ExifTags import Base
 
 from dcdt_cli.arrays import UInt8
-from dcdt_cli.originals.picture import without_alpha
+from dcdt_cli.originals.picture import known_orientation, without_alpha
 from dcdt_cli.threads import spans
 
 _BAND_PIXELS = 1 << 20
 
 
 def samples_of(image: PIL.Image.Image) -> UInt8:
-    """The (height, width, channels) samples of an opaque 8-bit image: gray, RGB or CMYK."""
-    if image.mode == "CMYK":
-        return _array(image, "CMYK")
+    """The (height, width, channels) samples of an opaque 8-bit image, gray or RGB."""
     mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
     if image.has_transparency_data:
         return without_alpha(_array(image, mode + "A"), 255)
@@ -27,11 +25,6 @@ def orientation_of(image: PIL.Image.Image) -> int:
         return known_orientation(image.getexif().get(Base.Orientation))
     except Exception:  # Pillow's parser raises errors of many types
         return 1
-
-
-def known_orientation(value: object) -> int:
-    """An orientation tag's value if it is one of the eight, or else 1."""
-    return next((known for known in range(1, 9) if known == value), 1)
 
 
 def _array(image: PIL.Image.Image, mode: str) -> UInt8:

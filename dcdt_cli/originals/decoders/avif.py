@@ -1,0 +1,64 @@
+"""AVIF, through libavif."""
+
+import io
+import struct
+
+import imagecodecs
+import numpy as np
+from PIL import AvifImagePlugin
+
+from dcdt_cli.arrays import AnyArray
+from dcdt_cli.jpeg import markers
+from dcdt_cli.originals.decoders import heif, pillow
+from dcdt_cli.originals.picture import Picture, from_samples, only_first, without_alpha
+
+_TWELVE_BITS = 0x20
+
+
+def decode(data: bytes) -> Picture:
+    """Decode an AVIF, or the first frame of an animated one."""
+    properties = heif.properties(data)
+    for name, body in properties:
+        if name == b"ispe":
+            markers.check_size(*struct.unpack_from(">4xII", body))
+    samples = np.atleast_3d(_first_frame(data))
+    top = 255 if samples.dtype == np.uint8 else 2 ** _depth(properties) - 1
+    for name, body in properties:
+        samples = _transformed(samples, name, body)
+    samples = without_alpha(samples, top)
+    colours = heif.colours(properties, samples.shape[2])
+    notes = only_first(heif.count_frames(data), "frames")
+    return from_samples(samples, top, colours, lossy=True, notes=notes)
+
+
+def _first_frame(data: bytes) -> AnyArray:
+    """The samples as they are stored, not yet cropped or turned."""
+    if not heif.is_animation(data):
+        return imagecodecs.avif_decode(data)
+    # Asked for the first frame of several, imagecodecs writes past its buffer. Pillow is safe,
+    # though it gives only 8 bits.
+    image = AvifImagePlugin.AvifImageFile(io.BytesIO(data))
+    markers.check_size(*image.size)
+    return pillow.samples_of(image)
+
+
+def _depth(properties: list[heif.Box]) -> int:
+    """The bits of a sample in a file that has more than 8."""
+    configuration = dict(properties)[b"av1C"]
+    return 12 if configuration[2] & _TWELVE_BITS else 10
+
+
+def _transformed(samples: AnyArray, name: bytes, body: memoryview) -> AnyArray:
+    """Apply a property that crops, turns or mirrors. In AVIF, these replace EXIF's orientation."""
+    if name == b"clap":
+        terms = struct.unpack_from(">IIIIiIiI", body)
+        width, height, across, down = (n / d for n, d in zip(terms[::2], terms[1::2], strict=True))
+        # The offsets lead from the centre of the picture to the centre of the part that is kept.
+        left = max(0, int((samples.shape[1] - width) / 2 + across))
+        top = max(0, int((samples.shape[0] - height) / 2 + down))
+        return samples[top : top + round(height), left : left + round(width)]
+    if name == b"irot":
+        return np.rot90(samples, body[0] & 3)
+    if name == b"imir":
+        return np.flip(samples, body[0] & 1)
+    return samples
