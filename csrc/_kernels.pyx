@@ -7,6 +7,9 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t,
 
 
 cdef extern from "kernels.h" nogil:
+    enum: LEVEL_COUNT
+    ctypedef enum Status:
+        OUT_OF_MEMORY, DONE, NO_SOLUTION
     ctypedef struct Statistics:
         int64_t nzac
         int largest
@@ -52,33 +55,36 @@ cdef extern from "kernels.h" nogil:
         void (*transform)(
             const float *, int, int, const float *, const float *, const float *, float *
         ) noexcept nogil
-        int (*hill)(
+        Status (*hill)(
             const int16_t *, int, int, const float *, int, int, float, float, int, float *
         ) noexcept nogil
-        int (*correlate)(
+        Status (*correlate)(
             const double *, int, int, const double *, int, const double *, int, double *
         ) noexcept nogil
-        int (*block_correlate)(
+        Status (*block_correlate)(
             const double *, int, int, const double *, const double *, int, double *
         ) noexcept nogil
-        int (*misfit)(const double *, int, int, const double *, double *) noexcept nogil
+        Status (*misfit)(const double *, int, int, const double *, double *) noexcept nogil
         void (*best_signs)(int16_t *, int, int, const float *, const float *, int) noexcept nogil
-        int (*plus_inputs)(const PlusImage *, float *) noexcept nogil
+        Status (*plus_inputs)(const PlusImage *, float *) noexcept nogil
         void (*tilts)(Network, const float *, int, int, float *) noexcept nogil
-        int (*plus)(const PlusImage *, Network, float, int, int, float *) noexcept nogil
+        Status (*plus)(const PlusImage *, Network, float, int, int, float *) noexcept nogil
         void (*entropy)(const float *, const float *, size_t, float, double *) noexcept nogil
         void (*probabilities)(
             const float *, const float *, size_t, float, float *, float *
         ) noexcept nogil
         void (*draw)(
-            const float *, const float *, size_t, float, const uint32_t *, const int16_t *, int16_t *
+            const float *, const float *, size_t, float, const uint32_t *, const int16_t *,
+            int16_t *
         ) noexcept nogil
-        int (*viterbi)(const Trellis *, uint8_t *, size_t, uint8_t *) noexcept nogil
-        int (*gabor_counts)(Windows, Bank, double *) noexcept nogil
-        int (*gabor_weights)(Windows, Bank, const float *, Bank, double *) noexcept nogil
+        Status (*viterbi)(const Trellis *, uint8_t *, size_t, uint8_t *) noexcept nogil
+        Status (*gabor_counts)(Windows, Bank, double *) noexcept nogil
+        Status (*gabor_weights)(Windows, Bank, const float *, Bank, double *) noexcept nogil
         void (*gabor_energy)(Windows, Bank, float *) noexcept nogil
-        int (*dct_counts)(const double *, int, int, const double *, double, double *) noexcept nogil
-        int (*pair_counts)(
+        Status (*dct_counts)(
+            const double *, int, int, const double *, double, double *
+        ) noexcept nogil
+        Status (*pair_counts)(
             const int16_t *, int, int, const int32_t *, int, uint32_t *
         ) noexcept nogil
     const Kernels *kernels_at(int)
@@ -88,27 +94,33 @@ cdef const Kernels *active
 
 
 def levels():
-    return [kernels_at(i).name.decode() for i in range(3) if kernels_at(i) != NULL]
+    """The names of the levels that this processor runs, from the slowest to the fastest."""
+    return [kernels_at(i).name.decode() for i in range(LEVEL_COUNT) if kernels_at(i) != NULL]
 
 
 def level():
+    """The name of the level in use."""
     return active.name.decode()
 
 
 def use(name):
+    """Switch the whole process to another level."""
     global active
     active = kernels_at(levels().index(name))
 
 
-# The command line reports a name that can't be honoured.
-use(os.environ["DCDT_KERNEL"] if os.environ.get("DCDT_KERNEL") in levels() else levels().pop())
+# An unknown name is ignored here, and the command line reports it.
+if os.environ.get("DCDT_KERNEL") in levels():
+    use(os.environ["DCDT_KERNEL"])
+else:
+    use(levels().pop())
 
 
-cdef int check(int status) except -1 nogil:
-    if status < 0:
+cdef int check(Status status) except -1 nogil:
+    if status == OUT_OF_MEMORY:
         with gil:
             raise MemoryError
-    return status
+    return 0
 
 
 include "costs/bindings.pxi"

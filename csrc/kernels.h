@@ -1,7 +1,13 @@
-/* The kernels that exist once for each instruction set, and the choice among them.
+/* The table of kernels. It exists once for each level, which is an instruction set.
  *
- * Planes are contiguous, with sides that are multiples of 8 wherever blocks are involved.
- * A kernel that returns int gives 0, or -1 when it runs out of memory. */
+ * Each kernel is written once, in a *_tmpl.h file, on the vectors of simd.h. The top of that file
+ * says what it computes and where tests/reference.py states the same in NumPy. "The paper" is Su,
+ * Ni, Hu and Huang, "New Design Paradigm of Distortion Cost Function for Efficient JPEG
+ * Steganography", 2021.
+ *
+ * A plane is a contiguous array of rows. Coefficients are tiled, so that mode (a, b) of block
+ * (m, n) is at row 8m + a and column 8n + b, and `steps` is their 8x8 quantization table. The
+ * caller checks all sizes and allocates the results. */
 #ifndef DCDT_KERNELS_H
 #define DCDT_KERNELS_H
 
@@ -10,83 +16,102 @@
 
 #include "coding/columns.h"
 
+typedef enum {
+    OUT_OF_MEMORY = -1,
+    DONE = 0,
+    NO_SOLUTION = 1,
+} Status;
+
 typedef struct {
-    int64_t nzac;
-    int largest;
-    uint32_t checksum;
+    int64_t nzac;      /* the number of non-zero AC coefficients */
+    int largest;       /* the largest magnitude */
+    uint32_t checksum; /* the same at every level */
 } Statistics;
 
-/* What dcdt-plus looks at. `pixels` has a border of 4, but of 12 on the right,
- * and `basis` is the DCT matrix. */
+/* A cover, as dcdt-plus needs it. */
 typedef struct {
     const int16_t *coefficients;
-    const float *steps, *pixels, *rho, *basis;
-    int height, width;
-    float noise, lambda;
+    const float *steps;
+    const float *pixels; /* unrounded, with a mirrored border of 4, but of 12 on the right */
+    const float *rho;    /* DCDT-HiLL's costs */
+    const float *basis;  /* the 8x8 DCT matrix */
+    int height, width;   /* of the coefficients */
+    float noise;         /* the variance that quantization leaves in a smooth area */
+    float lambda;        /* turns `rho` into nats */
 } PlusImage;
 
-/* `weights` is [unit][8 inputs, then the output]; `bias` is [8 rows][unit][16 columns]. */
+/* The network of dcdt-plus, which has one hidden layer. */
 typedef struct {
-    const float *weights, *bias;
+    const float *weights; /* [unit][8 input weights, then the output weight] */
+    const float *bias;    /* [mode row][unit][8 mode columns, twice over] */
     int units;
 } Network;
 
-/* [phase][kernel][even, odd][4x4]: see features/gabor_tmpl.h. */
+/* Gabor kernels in the folded form that costs/gabor_tmpl.h describes. */
 typedef struct {
-    const float *taps;
-    int size;
+    const float *taps; /* [2 phases][size][even, odd][4x4] */
+    int size;          /* the number of kernels for each phase, which is even */
 } Bank;
 
-/* An image padded on the right, and the number of 8x8 windows to visit in it. */
+/* The 8x8 windows of an image that has 64 columns of padding on its right. */
 typedef struct {
     const float *pixels;
     ptrdiff_t stride;
-    int rows, columns;
+    int rows, columns; /* of the windows' top left corners */
 } Windows;
 
 typedef struct {
     const char *name;
 
+    /* These are in costs/. */
     Statistics (*statistics)(const int16_t *coefficients, int height, int width);
     void (*decode)(const int16_t *coefficients, int height, int width, const float *steps,
                    float *pixels);
     void (*transform)(const float *in, int height, int width, const float *matrix,
                       const float *before, const float *after, float *out);
-    int (*hill)(const int16_t *coefficients, int height, int width, const float *steps, int first,
-                int last, float epsilon, float exponent, int to_dct, float *out);
-    int (*correlate)(const double *in, int height, int width, const double *down, int down_taps,
-                     const double *across, int across_taps, double *out);
-    int (*block_correlate)(const double *in, int height, int width, const double *down,
-                           const double *across, int taps, double *out);
-    int (*misfit)(const double *in, int height, int width, const double *basis, double *out);
+    Status (*hill)(const int16_t *coefficients, int height, int width, const float *steps,
+                   int first, int last, float epsilon, float exponent, int to_dct, float *out);
+    Status (*correlate)(const double *in, int height, int width, const double *down, int down_taps,
+                        const double *across, int across_taps, double *out);
+    Status (*block_correlate)(const double *in, int height, int width, const double *down,
+                              const double *across, int taps, double *out);
+    Status (*misfit)(const double *in, int height, int width, const double *basis, double *out);
+    void (*gabor_energy)(Windows image, Bank bank, float *out);
     void (*best_signs)(int16_t *changes, int height, int width, const float *weights,
                        const float *patterns, int most);
-    int (*plus_inputs)(const PlusImage *cover, float *out);
+    Status (*plus_inputs)(const PlusImage *cover, float *out);
     void (*tilts)(Network network, const float *inputs, int rows, int width, float *out);
-    int (*plus)(const PlusImage *cover, Network network, float strength, int first, int last,
-                float *out);
+    Status (*plus)(const PlusImage *cover, Network network, float strength, int first, int last,
+                   float *out);
 
+    /* These are in coding/. */
     void (*entropy)(const float *plus, const float *minus, size_t n, float lambda, double out[2]);
     void (*probabilities)(const float *plus, const float *minus, size_t n, float lambda,
                           float *beta_plus, float *beta_minus);
     void (*draw)(const float *plus, const float *minus, size_t n, float lambda,
                  const uint32_t *random, const int16_t *cover, int16_t *stego);
-    /* Returns 1 if there is no solution. */
-    int (*viterbi)(const Trellis *trellis, uint8_t *decisions, size_t window, uint8_t *flips);
+    Status (*viterbi)(const Trellis *trellis, uint8_t *decisions, size_t window, uint8_t *flips);
 
-    int (*gabor_counts)(Windows image, Bank bank, double *out);
-    int (*gabor_weights)(Windows image, Bank bank, const float *change, Bank magnitudes,
-                         double *out);
-    void (*gabor_energy)(Windows image, Bank bank, float *out);
-    int (*dct_counts)(const double *pixels, int height, int width, const double *basis,
-                      double step, double *out);
-    int (*pair_counts)(const int16_t *coefficients, int height, int width, const int32_t *jobs,
-                       int job_count, uint32_t *out);
+    /* These are in features/. */
+    Status (*gabor_counts)(Windows image, Bank bank, double *out);
+    Status (*gabor_weights)(Windows image, Bank bank, const float *change, Bank magnitudes,
+                            double *out);
+    Status (*dct_counts)(const double *pixels, int height, int width, const double *basis,
+                         double step, double *out);
+    Status (*pair_counts)(const int16_t *coefficients, int height, int width, const int32_t *jobs,
+                          int job_count, uint32_t *out);
 } Kernels;
 
 extern const Kernels kernels_portable, kernels_avx2, kernels_avx512;
 
-/* The levels that this processor runs, from the portable one up; NULL past the last. */
+enum {
+    LEVEL_PORTABLE,
+    LEVEL_AVX2,
+    LEVEL_AVX512,
+    LEVEL_COUNT,
+};
+
+/* Returns a level's kernels, or NULL if this processor cannot run them. */
 const Kernels *kernels_at(int level);
 
 #endif

@@ -1,21 +1,24 @@
 /* One level's kernels. The including file sets LANES, LEVEL and LEVEL_NAME. */
 #include "kernels.h"
-#include "simd.h"
 
-#include "costs/blocks_tmpl.h"
+#include "costs/decode_tmpl.h"
 #include "costs/filters_tmpl.h"
+#include "costs/gued_tmpl.h"
 #include "costs/hill_tmpl.h"
+#include "costs/juniward_tmpl.h"
+#include "costs/mipod_tmpl.h"
 #include "costs/plus_tmpl.h"
 #include "costs/signs_tmpl.h"
+#include "costs/statistics_tmpl.h"
+#include "costs/transform_tmpl.h"
 
 #include "coding/simulate_tmpl.h"
 #include "coding/viterbi_tmpl.h"
 
-#include "features/phases_tmpl.h"
-
 #include "features/dctr_tmpl.h"
-#include "features/gabor_tmpl.h"
+#include "features/gfr_tmpl.h"
 #include "features/jrm_tmpl.h"
+#include "features/sca_gfr_tmpl.h"
 
 const Kernels LEVEL = {
     .name = LEVEL_NAME,
@@ -26,6 +29,7 @@ const Kernels LEVEL = {
     .correlate = correlate,
     .block_correlate = block_correlate,
     .misfit = misfit,
+    .gabor_energy = gabor_energy,
     .best_signs = best_signs,
     .plus_inputs = plus_inputs,
     .tilts = tilts,
@@ -36,7 +40,6 @@ const Kernels LEVEL = {
     .viterbi = viterbi,
     .gabor_counts = gabor_counts,
     .gabor_weights = gabor_weights,
-    .gabor_energy = gabor_energy,
     .dct_counts = dct_counts,
     .pair_counts = pair_counts,
 };

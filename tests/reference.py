@@ -25,6 +25,42 @@ def unrounded(y, q):
     return tiled(np.einsum("mnab,abij->mnij", blocks(y) * q.astype(float), B))
 
 
+def statistics(y):
+    """The nzAC, the largest magnitude and the checksum."""
+    place = np.arange(1, y.size + 1, dtype=np.uint32) * np.uint32(0x9E3779B9)
+    checksum = (y.ravel().astype(np.uint32) * (place ^ place >> 15 | 1)).sum(dtype=np.uint32)
+    return np.count_nonzero(y) - np.count_nonzero(y[::8, ::8]), abs(y).max(), checksum
+
+
+def transform(plane, matrix, before=1, after=1):
+    return tiled(after * (matrix @ (before * blocks(plane)) @ matrix.T))
+
+
+def correlate(x, down, across):
+    return signal.correlate2d(x, np.outer(down, across), "valid")
+
+
+def block_correlate(x, down, across):
+    windows = sliding_window_view(x, (len(across), len(across)))[::8, ::8]
+    return tiled(down @ windows @ across)
+
+
+def misfit(x):
+    """The squared error left in each 9×9 window by a least-squares fit of the modes a + b < 9."""
+    basis = fft.dct(np.eye(9), axis=0)
+    model = [np.outer(basis[a], basis[b]).ravel() for a in range(9) for b in range(9 - a)]
+    windows = sliding_window_view(x, (9, 9))
+    _, errors, *_ = np.linalg.lstsq(np.transpose(model), windows.reshape(-1, 81).T)
+    return errors.reshape(windows.shape[:2])
+
+
+def least_block_cost(modes, weights, q):
+    """The least Σ weights · |pixel change| over all signs of a change in each of `modes`."""
+    patterns = (B * q[..., None, None]).reshape(64, 64)[modes]
+    signs = np.array(list(itertools.product([1, -1], repeat=len(patterns))))
+    return (abs(signs @ patterns) @ weights).min()
+
+
 def box(x, size):
     padded = np.pad(x, size // 2, "symmetric")
     return sliding_window_view(padded, (size, size)).mean(axis=(2, 3))
@@ -47,19 +83,43 @@ def suniward(x):
     )
 
 
-def betas(plus, minus, bits):
-    def at(ln_lambda):
-        odds = np.array(
-            [np.exp(-np.exp(ln_lambda) * r.astype(float)) * (r < 1e10) for r in (plus, minus)]
-        )
-        return odds / (1 + odds.sum(axis=0))
+def betas_at(plus, minus, lam):
+    odds = np.array([np.exp(-lam * rho.astype(float)) * (rho < 1e10) for rho in (plus, minus)])
+    return odds / (1 + odds.sum(axis=0))
 
-    return at(optimize.brentq(lambda x: entropy(*at(x)) - bits, -30, 30))
+
+def betas(plus, minus, bits):
+    def excess(ln_lambda):
+        return entropy(*betas_at(plus, minus, np.exp(ln_lambda))) - bits
+
+    return betas_at(plus, minus, np.exp(optimize.brentq(excess, -30, 30)))
+
+
+def draw(beta_plus, beta_minus, random):
+    uniform = ((random >> 1) + 0.5) / 2**31
+    return np.select([uniform < beta_plus, uniform < beta_plus + beta_minus], [1, -1])
 
 
 def entropy(plus, minus):
     shares = np.array([plus, minus, 1 - plus.astype(float) - minus])
     return -(shares * np.log2(np.maximum(shares, 1e-300))).sum()
+
+
+def columns(values, random, slots, height):
+    """Each element's slot, and its word and its bit in each layer, as docs/format.md has them."""
+    slot = (random % 2**32 * slots >> 32).astype(int)
+    words = np.array([(random >> shift) % 2 ** (height - 1) for shift in (32, 48)], int)
+    gray = np.array([np.isin(values % 4, (1, 2)), np.isin(values % 4, (2, 3))])
+    return slot, words | 1 | 1 << (height - 1), np.where(random >> 63, gray[::-1], gray)
+
+
+def message_bits(values, random, slots, height):
+    """The syndromes of both layers, in turn, without the free rows of each segment."""
+    slot, words, bits = columns(values, random, slots, height)
+    rows = np.zeros((slots + height, 2), int)
+    for layer, i in itertools.product(range(2), range(height)):
+        np.add.at(rows[:, layer], slot + i, bits[layer] * (words[layer] >> i & 1))
+    return rows[:slots][np.arange(slots) % 8192 >= height - 1].ravel() % 2
 
 
 def syndrome(slots, words, flips, rows, height):
@@ -93,6 +153,12 @@ def gabor(sigma, theta, phase):
     return k - abs(k) * k.sum() / abs(k).sum()
 
 
+def gabor_energy(z, orientations):
+    angles = np.arange(orientations) * np.pi / orientations
+    bank = itertools.product((0.5, 0.75, 1, 1.25), angles, (0, np.pi / 2))
+    return sum(abs(signal.convolve2d(z, gabor(*kind), "valid")) for kind in bank)
+
+
 def phase_histogram(z, kernel, step, t=None):
     bins = np.minimum(np.floor(abs(signal.convolve2d(z, kernel, "valid")) / step + 0.5 + 5e-6), 4)
     weights = None if t is None else np.sqrt(signal.convolve2d(t, abs(kernel), "valid")).ravel()
@@ -101,15 +167,35 @@ def phase_histogram(z, kernel, step, t=None):
     return (counts / counts.sum(axis=1, keepdims=True)).ravel()
 
 
-def gfr(z, steps, t=None):
+def dctr(z, step):
+    return np.concatenate([phase_histogram(z, kernel, step) for kernel in B.reshape(64, 8, 8)])
+
+
+def gfr(z, steps, change=None):
     out = []
     for phase in (0, np.pi / 2):
         for sigma, step in zip((0.5, 0.75, 1, 1.25), steps, strict=True):
             h = [
-                phase_histogram(z, gabor(sigma, k * np.pi / 32, phase), step, t) for k in range(32)
+                phase_histogram(z, gabor(sigma, k * np.pi / 32, phase), step, change)
+                for k in range(32)
             ]
             out += [(h[k] + h[-k]) / 2 for k in range(17)]
     return np.concatenate(out)
+
+
+def pair_counts(y, plane, first, second):
+    """11×11 counts of the values from −5 to 5 at two positions, each from a block's corner."""
+    values = abs(y)
+    if plane:
+        down, across = [(0, 1), (1, 0), (1, 1), (0, 8), (8, 0)][plane - 1]
+        values = values - np.roll(values, (-down, -across), (0, 1))
+        values = values[: len(y) - 8 * (down > 0), : y.shape[1] - 8 * (across > 0)]
+    counts = np.zeros((11, 11), int)
+    for corner in itertools.product(range(0, len(y), 8), range(0, y.shape[1], 8)):
+        places = np.add(corner, [first, second])
+        if ((places >= 0) & (places < values.shape)).all():
+            counts[tuple(values[tuple(places.T)].clip(-5, 5) + 5)] += 1
+    return counts
 
 
 def pulls(x, noise):
@@ -131,3 +217,36 @@ def pulls(x, noise):
     determinant = 1.001 * (xx + noise) * (yy + noise) - xy**2
     u, v = ((yy + noise) * gx - xy * gy) / determinant, ((xx + noise) * gy - xy * gx) / determinant
     return np.array([first, second, at(u, 0, 1) - at(u, 0, -1) + at(v, 1, 0) - at(v, -1, 0)])
+
+
+def plus_inputs(y, q, nats, noise):
+    """The network's eight inputs. `nats` is DCDT-HiLL's cost times λ."""
+    x = np.pad(unrounded(y, q), 4, "symmetric")
+    in_dct = [
+        transform(pull[4:-4, 4:-4], A, scale, q)
+        for scale, pull in zip((0.3, 0.2, 0.5), pulls(x, noise), strict=True)
+    ]
+    sizes = abs(y)
+    sizes[::8, ::8] = 0
+    near = np.eye(8, k=-1) + np.eye(8) + np.eye(8, k=1)
+    nearby_modes = 0.15 + transform(sizes, near / near.sum(axis=1, keepdims=True), q, 1 / q)
+    s = np.pad(sizes, 8)
+    nearby_blocks = 1 + s[:-16, 8:-8] + s[16:, 8:-8] + s[8:-8, :-16] + s[8:-8, 16:]
+    cost = np.clip(nats / 4, 1e-3, 7.5)
+    return np.array([y / 2, np.sign(y), *in_dct, cost, nearby_modes, nearby_blocks])
+
+
+def tilts(network, inputs, constants):
+    """The network's outputs for +1 and for −1."""
+    repeats = np.array(inputs.shape[1:]) // 8
+    out = []
+    for sign in (1, -1):
+        odd = sign * inputs[:5] / (1 + abs(inputs[:5]) / 4)
+        layer = np.vstack([odd, np.log2(inputs[5:]), np.tile(constants, repeats)])
+        hidden = np.tensordot(network.inputs, layer, 1) + np.tile(network.bias, repeats)
+        out.append(np.tensordot(network.output, np.maximum(hidden, 0), 1))
+    return np.array(out)
+
+
+def plus_costs(rho, lam, tilts, strength):
+    return np.maximum(rho - strength * tilts / lam, rho / 20)

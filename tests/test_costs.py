@@ -30,7 +30,10 @@ def with_flat_patch(size):
 @pytest.mark.parametrize("quality", [3, 75, 100])
 def test_the_decode_is_libjpegs_bit_for_bit(level, quality):
     data = jpeg(np.vstack([photo(32, 72), noise(32, 72) // 128 * 255]), quality=quality)
-    assert np.array_equal(dct.decoded(planes_of(dcdt.read(data))[0]), pixels_of(data))
+    plane = planes_of(dcdt.read(data))[0]
+    assert np.array_equal(dct.decoded(plane), pixels_of(data))
+    exact = reference.unrounded(plane.coefficients, plane.steps) + 128
+    assert abs(dct.decoded(plane) - exact.round().clip(0, 255)).max() <= 1
 
 
 @pytest.mark.parametrize("size", SIZES)
@@ -120,8 +123,7 @@ def test_the_sign_search_matches_brute_force(level):
     for n in range(1, 11):
         found, w = (reference.blocks(a)[0, n].ravel() for a in (best, weights))
         assert np.array_equal(found != 0, trial[0, n] != 0)
-        signs = 1 - 2 * (np.arange(2**n)[:, None] >> np.arange(n) & 1)
-        least = (abs(signs @ patterns[found != 0]) @ w).min()
+        least = reference.least_block_cost(found != 0, w, steps)
         assert abs(found @ patterns) @ w == pytest.approx(least, rel=1e-5)
     assert not best[:, 88:].any()  # eleven changes are past the threshold
 

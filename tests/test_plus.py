@@ -15,20 +15,7 @@ def test_the_inputs_follow_their_formulas(level, size):
     image = cover(*size)
     y, q, rho = image.coefficients[0], image.quant_tables[0], dcdt.cost(image).rho_p1
     source = inputs.PlusImage.of(planes_of(image)[0], rho, 0.1)
-    x = np.pad(reference.unrounded(y, q), 4, "symmetric")
-    pulls = [
-        scale
-        * reference.tiled(q * (reference.A @ reference.blocks(pull[4:-4, 4:-4]) @ reference.A.T))
-        for scale, pull in zip((0.3, 0.2, 0.5), reference.pulls(x, source.noise), strict=True)
-    ]
-    sizes = abs(y)
-    sizes[::8, ::8] = 0
-    near = np.eye(8, k=-1) + np.eye(8) + np.eye(8, k=1)
-    near /= near.sum(axis=1, keepdims=True)
-    within = 0.15 + reference.tiled(near @ (reference.blocks(sizes) * q) @ near.T / q)
-    s = np.pad(sizes, 8)
-    around = 1 + s[:-16, 8:-8] + s[16:, 8:-8] + s[8:-8, :-16] + s[8:-8, 16:]
-    expected = [y / 2, np.sign(y), *pulls, np.clip(rho / 40, 1e-3, 7.5), within, around]
+    expected = reference.plus_inputs(y, q, 0.1 * rho, source.noise)
     np.testing.assert_allclose(source.inputs(), expected, atol=2e-3)
 
 
@@ -38,13 +25,7 @@ def test_the_network_follows_its_formula(level, width):
     band = np.vstack([rng.normal(0, 2, (5, 16, width)), rng.uniform(0.1, 9, (3, 16, width))])
     constants = rng.normal(size=(2, 8, 8))
     found = plus.tilts(band.astype(np.float32), constants.astype(np.float32))
-    for tilt, sign in zip(found, (1, -1), strict=True):
-        odd = sign * band[:5] / (1 + abs(band[:5]) / 4)
-        inputs = np.vstack([odd, np.log2(band[5:]), np.tile(constants, (2, width // 8))])
-        hidden = np.tensordot(network.inputs, inputs, 1) + np.tile(network.bias, (2, width // 8))
-        np.testing.assert_allclose(
-            tilt, np.tensordot(network.output, np.maximum(hidden, 0), 1), atol=1e-4
-        )
+    np.testing.assert_allclose(found, reference.tilts(network, band, constants), atol=1e-4)
 
 
 def test_the_cost_is_the_plain_one_less_the_tilt(level, monkeypatch):
@@ -52,9 +33,9 @@ def test_the_cost_is_the_plain_one_less_the_tilt(level, monkeypatch):
     image = cover(88, 56)
     rho = dcdt.cost(image, exponent=0.6).rho_p1
     source = plus.prepare(planes_of(image)[0], rho, 0.3)
-    tilts = plus._STRENGTH * plus.tilts(source.inputs(), source.constants())
+    tilts = reference.tilts(plus.trained(), source.inputs(), source.constants())
     found = dcdt.cost(image, "dcdt-plus", exponent=0.6, payload=0.3)
-    np.testing.assert_allclose(found, np.maximum(rho - tilts / source.lam, rho / 20), rtol=1e-3)
+    np.testing.assert_allclose(found, reference.plus_costs(rho, source.lam, tilts, 1.5), rtol=1e-3)
 
 
 def test_negating_the_image_swaps_the_directions():

@@ -67,7 +67,8 @@ def viterbi(const Column[::1] columns, uint32_t first_slot, const uint8_t[::1] t
             int layer, uint8_t[:, ::1] decisions, uint8_t[::1] flips):
     cdef Trellis trellis = Trellis(&columns[0], columns.shape[0], first_slot, &target[0],
                                    target.shape[0], height, layer)
-    cdef int failed
+    cdef Status status
     with nogil:
-        failed = check(active.viterbi(&trellis, &decisions[0, 0], decisions.shape[0], &flips[0]))
-    return not failed
+        status = active.viterbi(&trellis, &decisions[0, 0], decisions.shape[0], &flips[0])
+    check(status)
+    return status == DONE

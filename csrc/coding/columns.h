@@ -1,19 +1,35 @@
-/* The parity-check matrices of the two layers. docs/format.md defines them. */
+/* The columns of the parity-check matrices of a two-layer syndrome-trellis code.
+ *
+ * Each element, which is a coefficient, has a column in each layer's matrix. A column is zero but
+ * for a word of `height` bits, which starts at the row that is called the element's slot. The slot
+ * and both words come from the element's 64 bits of keystream, which are passed as `random`.
+ * A receiver adds columns up into a syndrome. A sender also lists those that it may flip.
+ *
+ * NumPy:  message_bits() and columns() in tests/reference.py.
+ * Source: Filler, Judas and Fridrich, "Minimizing Additive Distortion in Steganography Using
+ *         Syndrome-Trellis Codes", 2011. docs/format.md defines these matrices. */
 #ifndef DCDT_COLUMNS_H
 #define DCDT_COLUMNS_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#define WET 1e10f /* a cost from here up forbids the change */
+#define WET 1e10f /* A cost of this or more forbids the change. */
 
+/* The trellis takes costs as integers. */
 enum {
-    FORBIDDEN = 16384,  /* an integer cost that forbids the flip */
-    UNITS_PER_NAT = 64, /* of integer costs */
-    COST_BINS = 4096,   /* costs are binned by the top 12 bits after the sign */
+    UNITS_PER_NAT = 64,
+    FORBIDDEN = 16384,            /* the cost of a flip that must not be made */
+    LARGEST_COST = FORBIDDEN / 4, /* of any other flip */
 };
 
-/* An element that the encoder may change, with a word and a cost for each layer. */
+/* A cost's bin is the top 12 bits of its float after the sign. */
+enum {
+    COST_BINS = 1 << 12,
+    COST_BIN_SHIFT = 31 - 12,
+};
+
+/* An element that the sender may change, with a word and a cost for each layer. */
 typedef struct {
     uint32_t slot;
     uint32_t move;    /* twice the element's index, plus the layer that +1 flips */
@@ -22,38 +38,44 @@ typedef struct {
 } Column;
 
 typedef struct {
-    uint32_t slots;
-    int height;
+    uint32_t slots; /* the number of rows in each matrix */
+    int height;     /* the constraint height */
 } Code;
 
-/* Changes that cost `limit` or more are left out, and only a random `share` of the elements kept. */
 typedef struct {
-    float limit, share, lambda;
+    float limit;  /* the cost from which a change is left out */
+    float share;  /* of the remaining elements, which is kept at random */
+    float lambda; /* turns costs into nats */
 } Pruning;
 
-/* Columns sorted by slot, and the syndrome that their flips must add up to. The first
- * `height` - 1 rows from `first_slot` are free; `target` is the `rows` after them. */
+/* One layer of one segment of a code, to be solved. The first `height` - 1 rows from `first_slot`
+ * are free to take any value, and the next `rows` must equal `target`. */
 typedef struct {
-    const Column *columns;
+    const Column *columns; /* sorted by slot */
     size_t count;
     uint32_t first_slot;
-    const uint8_t *target;
+    const uint8_t *target; /* a bit to a byte */
     int rows, height, layer;
 } Trellis;
 
-/* XORs each element's part of the syndromes into sums[its slot], a layer in each half. */
+/* XORs into sums[slot] the word of each layer in which an element's bit is 1. Layer 0 has the low
+ * half of a sum, and layer 1 the high half. */
 void add_syndrome(Code code, const uint64_t *random, const int16_t *values, size_t n,
                   uint32_t *sums);
-/* Spreads those sums over the rows: bits[slot][layer]. */
+
+/* Spreads each sum down the rows from its slot, which gives the syndrome as bits[row][layer]. */
 void syndrome_bits(const uint32_t *sums, size_t slots, uint8_t *bits);
 
 /* Adds each element that is not wet to the bin of its cheaper direction. */
 void bin_costs(const float *plus, const float *minus, size_t n, int64_t *bins);
-/* Lists the elements that are not pruned, numbered from `first`. Returns how many. */
+
+/* Lists the elements that are not pruned, with indices that start at `first`, and returns how many
+ * there are. `out` must have space for all `n`. */
 size_t select_columns(Code code, const uint64_t *random, const int16_t *values, const float *plus,
                       const float *minus, size_t n, uint32_t first, Pruning pruning, Column *out);
-/* Sorts by (slot - first_slot) >> shift, stably. `ends`, given as zeros, gets where each bucket
- * ends. */
+
+/* Sorts stably into the buckets (slot - first_slot) >> shift. `ends` must be zeros, and is set to
+ * where each bucket ends. */
 void sort_columns(const Column *in, size_t n, uint32_t first_slot, int shift, size_t buckets,
                   int64_t *ends, Column *out);
 

@@ -1,56 +1,88 @@
-/* The ternary sender at a given lambda. Lengths are multiples of 16. Passing one array as both
- * `plus` and `minus` halves the work. */
+/* The payload-limited sender for changes of +1 and -1, at a given lambda. A change has the odds
+ * exp(-lambda * rho) against no change, so its probability is
+ *
+ *     beta = odds / (1 + odds of +1 + odds of -1)
+ *
+ * NumPy:  betas_at(), entropy() and draw() in tests/reference.py.
+ * Source: Filler and Fridrich, "Gibbs Construction in Steganography", 2010.
+ *
+ * `plus` and `minus` are the costs of +1 and -1, and their length `n` is a multiple of 16. Passing
+ * one array as both halves the work. */
+#include "kernels.h"
+#include "simd_math.h"
 
 #define LOG2_E 1.44269504f
 
 typedef struct {
-    vf bits, odds; /* lambda * rho / ln 2, and 2 to the minus that */
+    vf bits; /* lambda * rho / ln 2 */
+    vf odds; /* 2^-bits, or zero for a wet cost */
 } Change;
 
-INLINE Change weigh(const float *costs, float lambda) {
-    vf rho = load(costs), bits = vmin(rho * (lambda * LOG2_E), splat(60));
-    return (Change){bits, keep((rho < WET) & (bits < 60), vexp2(-bits))};
+INLINE Change load_change(const float *costs, float lambda) {
+    const float most_bits = 60; /* from here on, the odds count as zero */
+    const vf rho = load(costs);
+    const vf bits = vmin(rho * (lambda * LOG2_E), splat(most_bits));
+    const vi is_possible = (rho < WET) & (bits < most_bits);
+    return (Change){.bits = bits, .odds = keep(is_possible, vexp2(-bits))};
 }
 
-/* The entropy in bits, and minus its derivative by ln lambda. */
+/* Sets out[0] to the entropy in bits, and out[1] to minus its derivative by ln lambda. An element's
+ * entropy is log2(z) plus the mean of `bits`, and the derivative follows from their variance. */
 static void entropy(const float *plus, const float *minus, size_t n, float lambda, double out[2]) {
-    out[0] = out[1] = 0;
-    for (size_t start = 0; start < n; start += 4096) {
+    const int chunk = 4096; /* since longer sums would lose precision as floats */
+    out[0] = 0;
+    out[1] = 0;
+    for (size_t start = 0; start < n; start += chunk) {
+        const size_t end = MIN(n, start + chunk);
         vf sum = {0}, variance = {0};
-        for (size_t i = start; i < MIN(n, start + 4096); i += LANES) {
-            Change up = weigh(plus + i, lambda), down = plus == minus ? up : weigh(minus + i, lambda);
-            vf odds = up.odds + down.odds, z = 1 + odds, share = 1 / z;
-            vf up_term = up.bits * up.odds, down_term = down.bits * down.odds;
-            vf mean = (up_term + down_term) * share;
-            vf lost = odds - (z - 1); /* to rounding; it matters when changes are very rare */
-            sum += vlog2(z) + lost * LOG2_E + mean;
-            variance += (up.bits * up_term + down.bits * down_term) * share - mean * mean;
+        for (size_t i = start; i < end; i += LANES) {
+            const Change up = load_change(plus + i, lambda);
+            const Change down = plus == minus ? up : load_change(minus + i, lambda);
+            const vf odds = up.odds + down.odds;
+            const vf z = 1 + odds;
+            const vf unchanged = 1 / z;
+            const vf up_term = up.bits * up.odds;
+            const vf down_term = down.bits * down.odds;
+            const vf mean = (up_term + down_term) * unchanged;
+            /* What rounding took from z matters when changes are very rare. */
+            const vf rounding_error = odds - (z - 1);
+            sum += vlog2(z) + rounding_error * LOG2_E + mean;
+            variance += (up.bits * up_term + down.bits * down_term) * unchanged - mean * mean;
         }
-        out[0] += total(sum);
-        out[1] += total(variance) / LOG2_E;
+        out[0] += sum_of_lanes(sum);
+        out[1] += sum_of_lanes(variance) / LOG2_E;
     }
 }
 
 static void probabilities(const float *plus, const float *minus, size_t n, float lambda,
                           float *beta_plus, float *beta_minus) {
     for (size_t i = 0; i < n; i += LANES) {
-        vf up = weigh(plus + i, lambda).odds, down = weigh(minus + i, lambda).odds;
-        vf share = 1 / (1 + up + down);
-        store(beta_plus + i, up * share);
-        store(beta_minus + i, down * share);
+        const vf up = load_change(plus + i, lambda).odds;
+        const vf down = load_change(minus + i, lambda).odds;
+        const vf unchanged = 1 / (1 + up + down);
+        store(beta_plus + i, up * unchanged);
+        store(beta_minus + i, down * unchanged);
     }
 }
 
+/* Turns the top 31 bits of each random word into a number between 0 and 1. */
+INLINE vf load_uniform(const uint32_t *random) {
+    vu word;
+    memcpy(&word, random, sizeof word);
+    return (to_float((vi)(word >> 1)) + 0.5f) * 0x1p-31f;
+}
+
+/* An element gets +1 if its uniform number is below beta+, and otherwise -1 if it is below the sum
+ * of beta+ and beta-. Both sides are multiplied by the denominator, which saves a division. */
 static void draw(const float *plus, const float *minus, size_t n, float lambda,
                  const uint32_t *random, const int16_t *cover, int16_t *stego) {
     for (size_t i = 0; i < n; i += LANES) {
-        vf up = weigh(plus + i, lambda).odds;
-        vf either = up + (plus == minus ? up : weigh(minus + i, lambda).odds);
-        vu word;
-        memcpy(&word, random + i, sizeof word);
-        vf u = (to_float((vi)(word >> 1)) + 0.5f) * 0x1p-31f * (1 + either);
-        vi value = load_shorts(cover + i) + (u < either) - 2 * (u < up); /* true is -1 */
-        vs_half narrow = __builtin_convertvector(value, vs_half);
-        memcpy(stego + i, &narrow, sizeof narrow);
+        const vf up = load_change(plus + i, lambda).odds;
+        const vf down = plus == minus ? up : load_change(minus + i, lambda).odds;
+        const vf either = up + down;
+        const vf drawn = load_uniform(random + i) * (1 + either);
+        /* A comparison that holds is -1, so this is -1 for any change, and 2 more for +1. */
+        const vi change = (drawn < either) - 2 * (drawn < up);
+        store_shorts(stego + i, load_shorts(cover + i) + change);
     }
 }

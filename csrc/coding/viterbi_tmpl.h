@@ -1,118 +1,220 @@
-/* The cheapest flips in one layer that have a given syndrome. A state is the partial syndrome of
- * the `height` rows from the current one on. */
+/* The Viterbi algorithm, which finds the cheapest flips in one layer that give a syndrome.
+ *
+ * A state is the partial syndrome of the `height` rows from the current one on, with the current
+ * row in its bottom bit. Its metric is the least cost of reaching it. Once a row has had all its
+ * columns it is closed: the states with the wrong bottom bit are dropped, and the rest shift down.
+ *
+ * NumPy:  viterbi_cost() in tests/reference.py.
+ * Source: Filler, Judas and Fridrich, "Minimizing Additive Distortion in Steganography Using
+ *         Syndrome-Trellis Codes", 2011. */
+#include <stdbool.h>
+
 #include "butterfly_tmpl.h"
+#include "kernels.h"
 
-enum { UNREACHED = FORBIDDEN - 1 }; /* this plus any cost still fits in 16 bits */
+enum {
+    UNREACHED = FORBIDDEN - 1, /* a metric to which any cost can be added in 16 bits */
+    REBASE_ABOVE = 1024,       /* the least metric is taken off all of them when it passes this */
+};
 
-/* Where a state's metric is kept. Every word has its top and bottom bits set, so with neighbours
- * swapped in the upper half no flip parts a pair of lanes, and 32-bit permutations suffice. */
-INLINE int stored(int state, int height) { return state ^ state >> (height - 1); }
+/* Returns where a state's metric is kept, and equally which state's metric is kept at a place.
+ *
+ * In the upper half, neighbours change places. Every word has its top and bottom bits set, so a
+ * flip then never parts two neighbours, and shuffles of 32-bit lanes suffice. */
+INLINE int place_of(int state, int height) {
+    return state ^ (state >> (height - 1));
+}
 
+/* A point on a path through the trellis, and the memory that the search works in. */
 typedef struct {
     const Trellis *trellis;
     vs *metrics;
-    uint8_t *free_bits; /* for each free row and each state after it, the bit that it took */
-    uint8_t *decisions;
-    size_t column; /* the next to be decided */
+    uint8_t *free_bits; /* for each free row and each state after it, the bit that the row took */
+    uint8_t *decisions; /* for each column of the window and each state, whether it was flipped */
+    size_t column;      /* the next to be decided */
     int row, state;
 } Walk;
 
-INLINE int row_of(const Trellis *t, size_t column) {
-    return t->columns[column].slot - t->first_slot;
+INLINE int row_of(const Trellis *trellis, size_t column) {
+    return trellis->columns[column].slot - trellis->first_slot;
 }
 
-static void close_free_row(const Walk *w) {
-    int height = w->trellis->height, half = 1 << (height - 1);
-    int16_t *metric = (int16_t *)w->metrics;
-    uint8_t *bits = w->free_bits + w->row * half;
+INLINE int free_rows(const Trellis *trellis) {
+    return trellis->height - 1;
+}
+
+/* A free row may take either bit, so the cheaper of each two states is kept. */
+static void close_free_row(const Walk *walk) {
+    const int height = walk->trellis->height;
+    const int half = 1 << (height - 1);
+    int16_t *metric = (int16_t *)walk->metrics;
+    uint8_t *bits = walk->free_bits + walk->row * half;
     for (int s = 0; s < half; s++) {
-        int16_t even = metric[stored(2 * s, height)], odd = metric[stored(2 * s + 1, height)];
+        const int16_t even = metric[place_of(2 * s, height)];
+        const int16_t odd = metric[place_of(2 * s + 1, height)];
         bits[s] = odd < even;
         metric[s] = MIN(even, odd);
     }
-    for (int s = half; s < 2 * half; s++) metric[s] = UNREACHED;
+    for (int s = half; s < 2 * half; s++)
+        metric[s] = UNREACHED;
 }
 
-/* Keeps the states that meet this row's target bit. Returns 0 if there are none. */
-INLINE int close_row(const Walk *w) {
-    const Trellis *t = w->trellis;
-    if (w->row < t->height - 1) return close_free_row(w), 1;
-    int half = (1 << t->height) / STATES_PER_VECTOR / 2, bit = t->target[w->row - t->height + 1];
-    vs *metrics = w->metrics, lowest = UNREACHED + (vs){0};
-    if (half == 1) lowest = metrics[0] = every_other(metrics[0], bit, metrics[1], !bit);
+/* Keeps the states whose bottom bit is `bit`. Returns whether any of them has been reached. */
+INLINE bool close_target_row(vs *metrics, int height, int bit) {
+    const vs unreached = UNREACHED + (vs){0};
+    const int half = (1 << height) / STATES_PER_VECTOR / 2;
+    vs least_by_lane = unreached;
+
+    /* The states that are wanted from the upper half are in the other lanes: see place_of(). */
+    if (half == 1) {
+        metrics[0] = every_other(metrics[0], bit, metrics[1], !bit);
+        least_by_lane = metrics[0];
+    }
+    const int quarter = half / 2;
     for (int side = 0; side < 2; side++) {
-        for (int v = side * (half / 2); v < (side + 1) * (half / 2); v++) {
-            metrics[v] = every_other(metrics[2 * v], bit ^ side, metrics[2 * v + 1], bit ^ side);
-            lowest = least(lowest, metrics[v]);
+        const int odd = bit ^ side;
+        for (int v = side * quarter; v < (side + 1) * quarter; v++) {
+            metrics[v] = every_other(metrics[2 * v], odd, metrics[2 * v + 1], odd);
+            least_by_lane = min_metrics(least_by_lane, metrics[v]);
         }
     }
-    int16_t floor = UNREACHED;
-    for (int i = 0; i < STATES_PER_VECTOR; i++) floor = MIN(floor, lowest[i]);
-    if (floor > 1024) /* now and then, to stay in range */
-        for (int v = 0; v < half; v++) metrics[v] -= (metrics[v] < UNREACHED) & floor;
-    for (int v = half; v < 2 * half; v++) metrics[v] = UNREACHED + (vs){0};
-    return floor < UNREACHED;
+
+    int16_t least = UNREACHED;
+    for (int i = 0; i < STATES_PER_VECTOR; i++)
+        least = MIN(least, least_by_lane[i]);
+    if (least > REBASE_ABOVE) {
+        for (int v = 0; v < half; v++)
+            metrics[v] -= (metrics[v] < UNREACHED) & least;
+    }
+    for (int v = half; v < 2 * half; v++)
+        metrics[v] = unreached;
+    return least < UNREACHED;
 }
 
-/* Runs on to column `end`, and stops there on the cheapest state. Returns 0 if there is no path. */
-static int forward(Walk *w, size_t end) {
-    const Trellis *t = w->trellis;
-    const int height = t->height, states = 1 << height;
-    int16_t *metric = (int16_t *)w->metrics;
-    for (int s = 0; s < states; s++) metric[s] = UNREACHED;
-    metric[stored(w->state, height)] = 0;
-    for (uint8_t *saved = w->decisions; w->column < end; w->column++, saved += states / 8) {
-        for (; w->row < row_of(t, w->column); w->row++)
-            if (!close_row(w)) return 0;
-        const Column *column = &t->columns[w->column];
-        if (column->cost[t->layer] < FORBIDDEN)
-            add_column(w->metrics, states / STATES_PER_VECTOR / 2, column->word[t->layer] ^ 1,
-                       column->cost[t->layer], saved);
+/* Closes the rows before `end`. Returns whether any path is left. */
+INLINE bool close_rows(Walk *walk, int end) {
+    const Trellis *trellis = walk->trellis;
+    while (walk->row < end) {
+        if (walk->row < free_rows(trellis)) {
+            close_free_row(walk);
+        } else {
+            const int bit = trellis->target[walk->row - free_rows(trellis)];
+            const bool has_path = close_target_row(walk->metrics, trellis->height, bit);
+            if (!has_path)
+                return false;
+        }
+        walk->row++;
     }
-    for (; end == t->count && w->row < t->rows + height - 1; w->row++)
-        if (!close_row(w)) return 0;
+    return true;
+}
+
+/* Runs on to column `end`, and stops there on the cheapest state. Returns whether there is one. */
+static bool forward(Walk *walk, size_t end) {
+    const Trellis *trellis = walk->trellis;
+    const int height = trellis->height;
+    const int states = 1 << height;
+    const int pairs = states / STATES_PER_VECTOR / 2;
+    int16_t *metric = (int16_t *)walk->metrics;
+    for (int s = 0; s < states; s++)
+        metric[s] = UNREACHED;
+    metric[place_of(walk->state, height)] = 0;
+
+    uint8_t *saved = walk->decisions;
+    while (walk->column < end) {
+        const bool has_path = close_rows(walk, row_of(trellis, walk->column));
+        if (!has_path)
+            return false;
+        const Column *column = &trellis->columns[walk->column];
+        const int16_t cost = column->cost[trellis->layer];
+        /* Between places, and not states, the word's bottom bit is clear. */
+        const int word = column->word[trellis->layer] ^ 1;
+        if (cost < FORBIDDEN)
+            add_column(walk->metrics, pairs, word, cost, saved);
+        saved += states / 8;
+        walk->column++;
+    }
+    if (end == trellis->count) {
+        const bool has_path = close_rows(walk, free_rows(trellis) + trellis->rows);
+        if (!has_path)
+            return false;
+    }
+
     int best = 0;
     for (int s = 1; s < states; s++)
-        if (metric[s] < metric[best]) best = s;
-    w->state = stored(best, height);
-    return 1;
+        if (metric[s] < metric[best])
+            best = s;
+    walk->state = place_of(best, height);
+    return true;
 }
 
-/* Follows the decisions, which start at column `start`, back to column `end`. */
-static void backward(Walk *w, size_t end, size_t start, uint8_t *flips) {
-    const Trellis *t = w->trellis;
-    const int height = t->height, free_rows = height - 1;
-    while (w->column > end) {
-        const Column *column = &t->columns[--w->column];
-        while (w->row > row_of(t, w->column)) {
-            int row = --w->row;
-            w->state = 2 * w->state + (row < free_rows ? w->free_bits[row << free_rows | w->state]
-                                                       : t->target[row - free_rows]);
-        }
-        int word = column->word[t->layer], at = stored(w->state, height), side = at >> free_rows;
-        int pair = (side ? at ^ word : at) / STATES_PER_VECTOR;
-        const uint8_t *saved = w->decisions + ((w->column - start) << (height - 3));
-        flips[w->column] = column->cost[t->layer] < FORBIDDEN &&
-                           decision(saved, pair, side, at % STATES_PER_VECTOR);
-        if (flips[w->column]) w->state ^= word;
+/* Steps back over the closing of a row, which puts that row's bit back into the state. */
+INLINE void reopen_row(Walk *walk) {
+    const Trellis *trellis = walk->trellis;
+    walk->row--;
+    int bit;
+    if (walk->row < free_rows(trellis))
+        bit = walk->free_bits[(walk->row << (trellis->height - 1)) | walk->state];
+    else
+        bit = trellis->target[walk->row - free_rows(trellis)];
+    walk->state = 2 * walk->state + bit;
+}
+
+/* Returns whether the cheapest path to `state` flipped the column that `saved` is from. */
+INLINE bool was_flipped(const uint8_t *saved, int state, int word, int height) {
+    const int place = place_of(state, height);
+    const int side = place >> (height - 1);
+    const int lower_place = side ? place ^ word : place;
+    return decision(saved, lower_place / STATES_PER_VECTOR, side, place % STATES_PER_VECTOR);
+}
+
+/* Follows the decisions back to column `end`. They were saved from column `window_start` on. */
+static void backward(Walk *walk, size_t end, size_t window_start, uint8_t *flips) {
+    const Trellis *trellis = walk->trellis;
+    const int height = trellis->height;
+    const size_t bytes_per_column = ((size_t)1 << height) / 8;
+    while (walk->column > end) {
+        walk->column--;
+        while (walk->row > row_of(trellis, walk->column))
+            reopen_row(walk);
+        const Column *column = &trellis->columns[walk->column];
+        const int word = column->word[trellis->layer];
+        const uint8_t *saved = walk->decisions + (walk->column - window_start) * bytes_per_column;
+        const bool is_allowed = column->cost[trellis->layer] < FORBIDDEN;
+        const bool flipped = is_allowed && was_flipped(saved, walk->state, word, height);
+        flips[walk->column] = flipped;
+        if (flipped)
+            walk->state ^= word;
     }
 }
 
-/* `decisions` is aligned to 8 bytes and holds `window` columns. A longer trellis is settled a
- * window at a time, less the last eighth, where the best path may yet change. */
-static int viterbi(const Trellis *t, uint8_t *decisions, size_t window, uint8_t *flips) {
-    size_t states = (size_t)1 << t->height;
-    vs *metrics = scratch(states * sizeof(int16_t) + t->height * states / 2);
-    if (!metrics) return -1;
-    Walk settled = {t, metrics, (uint8_t *)metrics + states * sizeof(int16_t), decisions, 0, 0, 0};
-    int solved;
+/* Sets `flips` to 1 or 0 for each column. `decisions` is aligned to 8 bytes and has a bit for each
+ * state of `window` columns. A longer trellis is settled a window at a time, less the window's
+ * last eighth, where the best path may yet change. */
+static Status viterbi(const Trellis *trellis, uint8_t *decisions, size_t window, uint8_t *flips) {
+    const size_t states = (size_t)1 << trellis->height;
+    const size_t metric_bytes = states * sizeof(int16_t);
+    vs *metrics = scratch(metric_bytes + free_rows(trellis) * states / 2);
+    if (!metrics)
+        return OUT_OF_MEMORY;
+    Walk walk = {
+        .trellis = trellis,
+        .metrics = metrics,
+        .free_bits = (uint8_t *)metrics + metric_bytes,
+        .decisions = decisions,
+    };
+    bool has_path;
     do {
-        size_t start = settled.column, end = MIN(t->count, start + window);
-        if (!(solved = forward(&settled, end))) break;
-        if (end < t->count) backward(&settled, end - window / 8, start, flips);
-        Walk rest = settled;
-        backward(&rest, start, start, flips);
-    } while (settled.column < t->count);
+        const size_t start = walk.column;
+        const size_t end = MIN(trellis->count, start + window);
+        has_path = forward(&walk, end);
+        if (!has_path)
+            break;
+        if (end < trellis->count)
+            backward(&walk, end - window / 8, start, flips);
+        /* The next window starts from here, so a copy goes the rest of the way back. */
+        Walk copy = walk;
+        backward(&copy, start, start, flips);
+    } while (walk.column < trellis->count);
     free(metrics);
-    return !solved;
+    return has_path ? DONE : NO_SOLUTION;
 }

@@ -43,6 +43,20 @@ def misfit(const double[:, ::1] x, const double[:, ::1] basis, double[:, ::1] ou
         check(active.misfit(&x[0, 0], x.shape[0], x.shape[1], &basis[0, 0], &out[0, 0]))
 
 
+cdef inline Windows windows(const float[:, ::1] padded, int columns) noexcept nogil:
+    return Windows(&padded[0, 0], padded.shape[1], padded.shape[0] - 7, columns)
+
+
+cdef inline Bank bank(const float[:, :, ::1] taps) noexcept nogil:
+    return Bank(&taps[0, 0, 0], taps.shape[1])
+
+
+def gabor_energy(const float[:, ::1] padded, int columns, const float[:, :, ::1] taps,
+                 float[:, ::1] out):
+    with nogil:
+        active.gabor_energy(windows(padded, columns), bank(taps), &out[0, 0])
+
+
 def best_signs(int16_t[:, ::1] changes, const float[:, ::1] weights, const float[:, ::1] patterns,
                int most):
     with nogil:
@@ -58,7 +72,7 @@ cdef PlusImage as_plus_image(cover) except *:
     """The result points into `cover`, which the caller keeps alive."""
     cdef const int16_t[:, ::1] y = cover.coefficients
     return PlusImage(&y[0, 0], floats(cover.steps), floats(cover.pixels), floats(cover.rho),
-                 floats(cover.basis), y.shape[0], y.shape[1], cover.noise, cover.lam)
+                     floats(cover.basis), y.shape[0], y.shape[1], cover.noise, cover.lam)
 
 
 def plus_inputs(cover, float[:, :, ::1] out):

@@ -1,118 +1,224 @@
-/* DCDT-HiLL in one sweep: decode, HiLL, power and transform, over a few rows that stay in cache.
+/* DCDT-HiLL in one sweep down the image, over a few rows that stay in cache. For decoded pixels X,
  *
- * HiLL's filters are symmetric, so mirroring the pixels by their total reach equals mirroring at
- * each stage. A flat 3x3 window gives a term of 1e10, whose rounding error would swamp ordinary
- * costs if it were ever subtracted; so every box sum here only adds. */
+ *     R   = X filtered by the outer product of (1, -2, 1) with itself
+ *     d   = mean over 15x15 of 1 / (mean over 3x3 of |R| + epsilon)
+ *     rho = steps * (|A| @ d^p @ transpose(|A|)) in each block, where A is the DCT matrix
+ *
+ * NumPy:  hill() and dcdt() in tests/reference.py.
+ * Source: rho is the paper's equation (5), with its equation (1) put in. d is HiLL: Li, Wang,
+ *         Huang and Li, "A New Cost Function for Spatial Image Steganography", 2014.
+ *
+ * HiLL's filters are symmetric, so mirroring the pixels once by their total reach equals mirroring
+ * at each stage. A flat 3x3 window gives a term of 1e10, whose rounding error would swamp ordinary
+ * costs if it were ever subtracted. So there are no running sums here, and every sum only adds. */
+#include "decode_tmpl.h"
+#include "kernels.h"
+#include "simd_math.h"
 
-enum { REACH = 9, MARGIN = 32, RING = 24 };
+enum {
+    NARROW_AREA = 3 * 3,
+    WIDE_SIDE = 15,
+    WIDE_REACH = WIDE_SIDE / 2,
+    ROW_DELAY = 2,                       /* one row for R, and one for its 3x3 mean */
+    HILL_REACH = ROW_DELAY + WIDE_REACH, /* how far a pixel's influence goes */
+    STRIP_ROWS = 8 + 2 * WIDE_REACH,     /* the rows of sums that a row of blocks needs */
+    RING_ROWS = 24,                      /* the rows of sums that are kept */
+    WORK_ROWS = 6,                       /* the rows in HillRows */
+    ROW_MARGIN = 32,                     /* spare columns on each side of every row */
+};
 
+/* Reflects an index into the range from 0 to n - 1, repeating the edge sample. */
 INLINE int mirrored(int i, int n) {
-    i = (i + 4 * n) % (2 * n);
-    return i < n ? i : 2 * n - 1 - i;
+    const int period = 2 * n;
+    const int wrapped = (i + 2 * period) % period;
+    return wrapped < n ? wrapped : period - 1 - wrapped;
 }
 
+/* The first two members hold the last two rows of their kind, by the parity of the row's number. */
 typedef struct {
-    float *curve[2], *size[2]; /* earlier rows of second differences and of |residual| */
-    float *a, *b;
+    float *difference[2]; /* second differences along the row */
+    float *residual[2];   /* |R| */
+    float *sums;
+    float *reciprocals;
 } HillRows;
 
-/* Takes a row of pixels. Gives, for the row two above it, 1 / (box_3 |R| + epsilon) summed over
- * 15 columns and divided by 225. */
+/* Takes the next row of pixels. For the row that is ROW_DELAY above it, gives the reciprocals
+ * summed over 15 columns and divided by 225, so that 15 such rows add up to d. Each stage runs as
+ * far past the ends of the row as the later stages reach. */
 INLINE void hill_row(const HillRows *rows, int parity, const float *pixels, int width,
                      float epsilon, float *out) {
-    float *old_curve = rows->curve[parity], *curve = rows->curve[!parity];
-    float *old_size = rows->size[parity], *size = rows->size[!parity], *a = rows->a, *b = rows->b;
-    for (int x = -TILE; x < width + 8; x += LANES) {
-        vf now = load(pixels + x - 1) + load(pixels + x + 1) - 2 * load(pixels + x);
-        vf residual = vabs(load(old_curve + x) + now - 2 * load(curve + x));
-        store(a + x, load(old_size + x) + load(size + x) + residual);
-        store(old_curve + x, now);
-        store(old_size + x, residual);
+    float *older_difference = rows->difference[parity];
+    float *older_residual = rows->residual[parity];
+    const float *last_difference = rows->difference[!parity];
+    const float *last_residual = rows->residual[!parity];
+    float *sums = rows->sums;
+    float *reciprocals = rows->reciprocals;
+
+    /* Sum |R| over three rows. The new rows replace the older ones. */
+    for (int x = -TILE; x < width + WIDE_REACH + 1; x += LANES) {
+        const vf difference = load(pixels + x - 1) + load(pixels + x + 1) - 2 * load(pixels + x);
+        const vf residual =
+            vabs(load(older_difference + x) + difference - 2 * load(last_difference + x));
+        store(sums + x, load(older_residual + x) + load(last_residual + x) + residual);
+        store(older_difference + x, difference);
+        store(older_residual + x, residual);
     }
-    for (int x = -TILE; x < width + 7; x += LANES)
-        store(b + x, 9.0f / 225 / (load(a + x - 1) + load(a + x) + load(a + x + 1) + 9 * epsilon));
-    for (int x = -TILE; x < width + 6; x += LANES)
-        store(a + x, load(b + x - 1) + load(b + x) + load(b + x + 1));
-    for (int x = 0; x < width; x += LANES)
-        store(out + x, (load(a + x - 6) + load(a + x - 3)) + (load(a + x + 3) + load(a + x + 6)) +
-                           load(a + x));
+
+    /* Sum over three columns and invert. The divisors of both means go into the numerator. */
+    const float numerator = (float)NARROW_AREA / (WIDE_SIDE * WIDE_SIDE);
+    for (int x = -TILE; x < width + WIDE_REACH; x += LANES) {
+        const vf sum = load(sums + x - 1) + load(sums + x) + load(sums + x + 1);
+        store(reciprocals + x, numerator / (sum + NARROW_AREA * epsilon));
+    }
+
+    /* Sum over 15 columns, as five sums of three. */
+    for (int x = -TILE; x < width + WIDE_REACH - 1; x += LANES)
+        store(sums + x,
+              load(reciprocals + x - 1) + load(reciprocals + x) + load(reciprocals + x + 1));
+    for (int x = 0; x < width; x += LANES) {
+        const vf left = load(sums + x - 6) + load(sums + x - 3);
+        const vf right = load(sums + x + 3) + load(sums + x + 6);
+        store(out + x, left + right + load(sums + x));
+    }
 }
 
-/* Eight sums of 15 rows out of 22, sharing the 8 in the middle. */
-INLINE void sum_15_rows(float *const rows[22], int x, vf out[8]) {
-    vf below = load(rows[7] + x), above = {0};
-    UNROLL for (int i = 8; i < 15; i++) below += load(rows[i] + x);
-    out[0] = below;
-    UNROLL for (int i = 1; i < 8; i++) out[i] = below += load(rows[14 + i] + x);
-    UNROLL for (int i = 6; i >= 0; i--) out[i] += above += load(rows[i] + x);
+/* Sets out[i] to the sum of rows i to i + 14. All eight sums share rows 7 to 14. */
+INLINE void sum_15_rows(float *const rows[STRIP_ROWS], int x, vf out[8]) {
+    out[0] = load(rows[7] + x);
+    UNROLL
+    for (int i = 8; i < WIDE_SIDE; i++)
+        out[0] += load(rows[i] + x);
+    UNROLL
+    for (int i = 1; i < 8; i++)
+        out[i] = out[i - 1] + load(rows[i + WIDE_SIDE - 1] + x);
+
+    vf above = {0};
+    UNROLL
+    for (int i = 6; i >= 0; i--) {
+        above += load(rows[i] + x);
+        out[i] += above;
+    }
 }
 
-/* Multiplies by |A|, the magnitudes of the DCT matrix. Its rows read the same from either end. */
-INLINE void absolute_dct(vf t[8]) {
-    const float c1 = 0.49039264f, c2 = 0.46193977f, c3 = 0.41573481f, c4 = 0.35355339f;
-    const float c5 = 0.27778512f, c6 = 0.19134172f, c7 = 0.09754516f;
-    vf a = t[0] + t[7], b = t[1] + t[6], c = t[2] + t[5], d = t[3] + t[4];
-    t[0] = t[4] = c4 * ((a + d) + (b + c));
-    t[2] = c2 * (a + d) + c6 * (b + c);
-    t[6] = c6 * (a + d) + c2 * (b + c);
-    t[1] = c1 * a + c3 * b + c5 * c + c7 * d;
-    t[3] = c3 * a + c7 * b + c1 * c + c5 * d;
-    t[5] = c5 * a + c1 * b + c7 * c + c3 * d;
-    t[7] = c7 * a + c5 * b + c3 * c + c1 * d;
+/* Sets rows = |A| @ rows. Each row of |A| reads the same from either end, which halves the work. */
+INLINE void absolute_dct(vf rows[8]) {
+    /* Here ck is cos(k * pi / 16) / 2, as in the paper's equation (3). */
+    const float c1 = 0.49039264f;
+    const float c2 = 0.46193977f;
+    const float c3 = 0.41573481f;
+    const float c4 = 0.35355339f;
+    const float c5 = 0.27778512f;
+    const float c6 = 0.19134172f;
+    const float c7 = 0.09754516f;
+    const vf s0 = rows[0] + rows[7];
+    const vf s1 = rows[1] + rows[6];
+    const vf s2 = rows[2] + rows[5];
+    const vf s3 = rows[3] + rows[4];
+    const vf outer = s0 + s3;
+    const vf inner = s1 + s2;
+    rows[0] = c4 * (outer + inner);
+    rows[4] = rows[0];
+    rows[2] = c2 * outer + c6 * inner;
+    rows[6] = c6 * outer + c2 * inner;
+    rows[1] = c1 * s0 + c3 * s1 + c5 * s2 + c7 * s3;
+    rows[3] = c3 * s0 + c7 * s1 + c1 * s2 + c5 * s3;
+    rows[5] = c5 * s0 + c1 * s1 + c7 * s2 + c3 * s3;
+    rows[7] = c7 * s0 + c5 * s1 + c3 * s2 + c1 * s3;
 }
 
-INLINE void hill_strip(float *const rows[22], int width, vf steps[PARTS][8], float exponent,
+/* Turns a tile of costs on pixels into costs on coefficients. */
+INLINE void to_dct_domain(vf tile[PARTS][8], vf steps[PARTS][8]) {
+    UNROLL
+    for (int pass = 0; pass < 2; pass++) {
+        UNROLL
+        for (int p = 0; p < PARTS; p++)
+            absolute_dct(tile[p]);
+        transpose(tile);
+    }
+    UNROLL
+    for (int p = 0; p < PARTS; p++) {
+        UNROLL
+        for (int i = 0; i < 8; i++)
+            tile[p][i] = vmin(tile[p][i] * steps[p][i], splat(WET));
+    }
+}
+
+/* Finishes one row of blocks from the rows that hill_row() gave. */
+INLINE void hill_strip(float *const rows[STRIP_ROWS], int width, vf steps[PARTS][8], float exponent,
                        int to_dct, float *out) {
     for (int x = 0; x < width; x += TILE) {
-        vf t[PARTS][8];
-        UNROLL for (int p = 0; p < PARTS; p++) {
-            sum_15_rows(rows, x + p * LANES, t[p]);
-            if (exponent != 1) UNROLL for (int i = 0; i < 8; i++) t[p][i] = vpow(t[p][i], exponent);
-        }
-        if (to_dct) {
-            UNROLL for (int pass = 0; pass < 2; pass++) {
-                UNROLL for (int p = 0; p < PARTS; p++) absolute_dct(t[p]);
-                transpose(t);
+        vf tile[PARTS][8];
+        UNROLL
+        for (int p = 0; p < PARTS; p++) {
+            sum_15_rows(rows, x + p * LANES, tile[p]);
+            if (exponent != 1) {
+                UNROLL
+                for (int i = 0; i < 8; i++)
+                    tile[p][i] = vpow(tile[p][i], exponent);
             }
-            UNROLL for (int p = 0; p < PARTS; p++)
-                UNROLL for (int i = 0; i < 8; i++) t[p][i] = vmin(t[p][i] * steps[p][i], splat(WET));
         }
-        store_tile(out + x, width, width - x, t);
+        if (to_dct)
+            to_dct_domain(tile, steps);
+        store_tile(out + x, width, width - x, tile);
     }
 }
 
-/* Fills rows `first` to `last` of `out` with HiLL^exponent, or with its transform if `to_dct`. */
-static int hill(const int16_t *coefficients, int height, int width, const float *steps, int first,
-                int last, float epsilon, float exponent, int to_dct, float *out) {
-    ptrdiff_t pitch = (ROUND_UP(width, 16) + 2 * MARGIN) | 16; /* an odd number of cache lines */
-    float *memory = scratch((8 + 6 + RING) * pitch * sizeof(float));
-    if (!memory) return -1;
-    float *strip = memory + MARGIN, *work = strip + 8 * pitch, *ring = work + 6 * pitch;
-    HillRows rows = {{work, work + pitch}, {work + 2 * pitch, work + 3 * pitch}, work + 4 * pitch,
-                     work + 5 * pitch};
-    vf table[PARTS][8];
-    spread_table(steps, table);
-    int left[REACH], right[REACH];
-    for (int i = 0; i < REACH; i++)
-        left[i] = mirrored(-1 - i, width), right[i] = mirrored(width + i, width);
+/* Row y is at this place in the ring. It may be as far as RING_ROWS above the image. */
+INLINE int ring_index(int y) {
+    return (y + RING_ROWS) % RING_ROWS;
+}
 
-    for (int y = first - REACH, decoded = -1; y < last + REACH; y++) {
-        int row = mirrored(y, height);
-        if (row / 8 != decoded) {
-            decoded = row / 8;
-            decode_strip(coefficients + (size_t)8 * decoded * width, width, table, strip, pitch);
+/* Fills the rows of `out` from `first` up to `last` with d^exponent, or with rho if `to_dct`. */
+static Status hill(const int16_t *coefficients, int height, int width, const float *steps,
+                   int first, int last, float epsilon, float exponent, int to_dct, float *out) {
+    /* With an odd number of cache lines to a row, a column is spread over all the cache's sets. */
+    const int line = CACHE_LINE / sizeof(float);
+    const ptrdiff_t stride = (ROUND_UP(width, line) + 2 * ROW_MARGIN) | line;
+    float *memory = scratch((8 + WORK_ROWS + RING_ROWS) * stride * sizeof *memory);
+    if (!memory)
+        return OUT_OF_MEMORY;
+    float *decoded = memory + ROW_MARGIN;
+    float *work = decoded + 8 * stride;
+    float *ring = work + WORK_ROWS * stride;
+    const HillRows rows = {
+        .difference = {work, work + stride},
+        .residual = {work + 2 * stride, work + 3 * stride},
+        .sums = work + 4 * stride,
+        .reciprocals = work + 5 * stride,
+    };
+
+    vf step_tile[PARTS][8];
+    repeat_table(steps, step_tile);
+    int left_source[HILL_REACH], right_source[HILL_REACH];
+    for (int i = 0; i < HILL_REACH; i++) {
+        left_source[i] = mirrored(-1 - i, width);
+        right_source[i] = mirrored(width + i, width);
+    }
+
+    int decoded_strip = -1;
+    for (int y = first - HILL_REACH; y < last + HILL_REACH; y++) {
+        const int source = mirrored(y, height);
+        if (source / 8 != decoded_strip) {
+            decoded_strip = source / 8;
+            decode_strip(coefficients + (size_t)8 * decoded_strip * width, width, step_tile,
+                         decoded, stride);
         }
-        float *pixels = strip + row % 8 * pitch;
-        for (int i = 0; i < REACH; i++)
-            pixels[-1 - i] = pixels[left[i]], pixels[width + i] = pixels[right[i]];
-        hill_row(&rows, y & 1, pixels, width, epsilon, ring + (y - 2 + RING) % RING * pitch);
+        float *pixels = decoded + source % 8 * stride;
+        for (int i = 0; i < HILL_REACH; i++) {
+            pixels[-1 - i] = pixels[left_source[i]];
+            pixels[width + i] = pixels[right_source[i]];
+        }
+        hill_row(&rows, y & 1, pixels, width, epsilon, ring + ring_index(y - ROW_DELAY) * stride);
 
-        int top = y - REACH - 7; /* of the strip that this row completes */
-        if (top < first || top % 8) continue;
-        float *window[22];
-        for (int i = 0; i < 22; i++) window[i] = ring + (top - 7 + i + RING) % RING * pitch;
-        hill_strip(window, width, table, exponent, to_dct, out + (size_t)top * width);
+        /* Row y is the last that the eight rows from `top` depend on. */
+        const int top = y - HILL_REACH - 7;
+        if (top < first || top % 8 != 0)
+            continue;
+        float *strip_rows[STRIP_ROWS];
+        for (int i = 0; i < STRIP_ROWS; i++)
+            strip_rows[i] = ring + ring_index(top - WIDE_REACH + i) * stride;
+        hill_strip(strip_rows, width, step_tile, exponent, to_dct, out + (size_t)top * width);
     }
     free(memory);
-    return 0;
+    return DONE;
 }

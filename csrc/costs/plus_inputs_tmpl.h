@@ -1,155 +1,148 @@
-/* The inputs of dcdt-plus's network. dcdt_cli/costs/plus/inputs.py lists them. */
+/* The eight planes that the network of dcdt-plus takes as its inputs.
+ *
+ * NumPy:  plus_inputs() in tests/reference.py.
+ * Source: dcdt-plus is this project's own method, which docs/methods.md describes. The scales and
+ *         floors below are those that the network was trained with. */
+#include "kernels.h"
+#include "smoothers_tmpl.h"
+#include "transform_tmpl.h"
 
-/* Walks a plane as one long row; what wraps around lands in a border that is thrown away. */
-#if defined(__clang__)
-#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
-#else
-#define INDEPENDENT _Pragma("GCC ivdep")
-#endif
-#define EACH(i, margin) INDEPENDENT for (ptrdiff_t i = (margin); i < n - (margin); i++)
+enum {
+    /* The odd inputs change sign with the image. smoothers_tmpl.h says what a pull is. */
+    INPUT_VALUE,
+    INPUT_SIGN,
+    INPUT_FIRST_ORDER_PULL,
+    INPUT_SECOND_ORDER_PULL,
+    INPUT_ORIENTED_PULL,
+    /* The even inputs do not, and are positive. */
+    INPUT_COST,          /* DCDT-HiLL's cost in nats */
+    INPUT_NEARBY_MODES,  /* the magnitudes of the 3x3 modes around this one in its block */
+    INPUT_NEARBY_BLOCKS, /* the magnitudes of this mode in the four blocks beside its own */
+    INPUTS,
+    ODD_INPUTS = INPUT_COST,
+};
 
-INLINE vf difference(const float *x, ptrdiff_t step, int second) {
-    return second ? load(x + step) + load(x - step) - 2 * load(x) : load(x + step) - load(x);
+enum {
+    BORDER_COLUMNS = 16,
+}; /* that PlusImage's `pixels` has on both sides together */
+
+/* Returns how many floats of work space fill_inputs() needs for this many rows. */
+INLINE size_t input_work_size(const PlusImage *cover, int rows) {
+    const size_t planes = 1 + SMOOTHER_WORK_PLANES;
+    return planes * (rows + 2 * PULL_REACH) * (cover->width + BORDER_COLUMNS);
 }
 
-/* A first or second difference along `step`, over its mean square in a 3x3 window. Columns are
- * walked downwards, so that the window's rows stay in registers. */
-INLINE void normalized(const float *x, int height, int width, ptrdiff_t step, int second,
-                       float noise, float *out) {
-    for (int next = 2; next < width - 2; next += LANES) {
-        ptrdiff_t at = width + MIN(next, width - 2 - LANES);
-        vf middle = {0}, above = {0}, here = {0};
-        for (int y = 1; y < height - 1; y++, at += width) {
-            vf left = difference(x + at - 1, step, second), r = difference(x + at, step, second);
-            vf right = difference(x + at + 1, step, second);
-            vf below = left * left + r * r + right * right;
-            store(out + at - width, 9 * middle / (above + here + below + 9 * noise));
-            middle = r, above = here, here = below;
-        }
-    }
+/* Transforms a pull on the pixels, which has their border, into a pull on the coefficients. */
+static void pull_to_dct(const PlusImage *cover, const float *pull, int rows, float scale,
+                        float *out) {
+    const ptrdiff_t stride = cover->width + BORDER_COLUMNS;
+    float scales[64];
+    for (int i = 0; i < 64; i++)
+        scales[i] = scale;
+    transform_strided(pull + PULL_REACH * stride + PULL_REACH, stride, rows, cover->width,
+                      cover->basis, scales, cover->steps, out);
 }
 
-/* The pull of four directions' differences towards zero, each in inverse proportion to its local
- * energy. */
-INLINE void difference_pull(const float *x, int height, int width, int second, float noise,
-                            float *work, float *out) {
-    const ptrdiff_t n = (ptrdiff_t)height * width, steps[4] = {1, width - 1, width, width + 1};
-    for (int k = 0; k < 4; k++) normalized(x, height, width, steps[k], second, noise, work + k * n);
-    EACH(i, 4 * width) {
-        float sum = 0;
-        UNROLL for (int k = 0; k < 4; k++) {
-            const float *t = work + k * n + i;
-            sum += t[0] - t[-steps[k]] + (second ? t[0] - t[steps[k]] : 0);
-        }
-        out[i] = sum;
-    }
-}
+static void fill_pulls(const PlusImage *cover, int first, int rows, float *work, float *inputs) {
+    /* These bring each pull to a size of about 1. */
+    const float first_order_scale = 0.3f;
+    const float second_order_scale = 0.2f;
+    const float oriented_scale = 0.5f;
 
-/* The pull on the gradient, weighed by the inverse of its covariance over two 3x3 means: a pull
- * along edges and not across them. */
-static void steered_pull(const float *x, int height, int width, float noise, float *work,
-                         float *out) {
-    const ptrdiff_t n = (ptrdiff_t)height * width;
-    float *across = work, *down = work + n, *u = work + 2 * n, *v = work + 3 * n;
-    EACH(i, width) across[i] = x[i + 1] - x[i - 1], down[i] = x[i + width] - x[i - width];
-    for (int next = 3; next < width - 3; next += LANES) {
-        ptrdiff_t at = width + MIN(next, width - 3 - LANES);
-        vf rows[3][4] = {0}; /* the last four rows' sums of xx, xy and yy */
-        for (int y = 1; y < height - 1; y++, at += width) {
-            vf now[3] = {0}, mean[3];
-            UNROLL for (int j = -2; j <= 2; j++) {
-                vf gx = load(across + at + j), gy = load(down + at + j);
-                const float weight = (3 - abs(j)) / 81.0f;
-                now[0] += weight * gx * gx, now[1] += weight * gx * gy, now[2] += weight * gy * gy;
-            }
-            UNROLL for (int k = 0; k < 3; k++) {
-                vf *r = rows[k];
-                mean[k] = r[0] + now[k] + 2 * (r[1] + r[3]) + 3 * r[2];
-                r[0] = r[1], r[1] = r[2], r[2] = r[3], r[3] = now[k];
-            }
-            if (y < 5) continue;
-            ptrdiff_t centre = at - 2 * width;
-            vf xx = mean[0] + noise, xy = mean[1], yy = mean[2] + noise;
-            vf gx = load(across + centre), gy = load(down + centre);
-            vf scale = 1 / (1.001f * xx * yy - xy * xy);
-            store(u + centre, (yy * gx - xy * gy) * scale);
-            store(v + centre, (xx * gy - xy * gx) * scale);
-        }
-    }
-    EACH(i, 4 * width) out[i] = u[i + 1] - u[i - 1] + v[i + width] - v[i - width];
-}
-
-enum { INPUTS = 8, ODD_INPUTS = 5, PULL_REACH = 4, SPARE_COLUMNS = 16, WORK_PLANES = 5 };
-
-INLINE size_t input_work(const PlusImage *cover, int rows) {
-    return (size_t)WORK_PLANES * (rows + 2 * PULL_REACH) * (cover->width + SPARE_COLUMNS);
-}
-
-/* Three planes that say which way each pixel would move to make the image smoother, in DCT terms. */
-static void pulls(const PlusImage *cover, int first, int rows, float *work, float *out) {
-    static const float unit_size[3] = {0.3f, 0.2f, 0.5f};
-    ptrdiff_t pitch = cover->width + SPARE_COLUMNS, n = (rows + 2 * PULL_REACH) * pitch;
-    const float *x = cover->pixels + first * pitch;
+    const size_t area = (size_t)rows * cover->width;
     const int height = rows + 2 * PULL_REACH;
-    for (int k = 0; k < 3; k++) {
-        if (k == 0) difference_pull(x, height, pitch, 0, cover->noise, work + n, work);
-        if (k == 1) difference_pull(x, height, pitch, 1, 2 * cover->noise, work + n, work);
-        if (k == 2) steered_pull(x, height, pitch, cover->noise, work + n, work);
-        float scale[64];
-        for (int i = 0; i < 64; i++) scale[i] = unit_size[k];
-        transform_rows(work + PULL_REACH * (pitch + 1), pitch, rows, cover->width, cover->basis,
-                       scale, cover->steps, out + (size_t)k * rows * cover->width);
-    }
+    const ptrdiff_t stride = cover->width + BORDER_COLUMNS;
+    const float *pixels = cover->pixels + first * stride;
+    float *pull = work;
+    float *smoother_work = work + height * stride;
+
+    difference_pull(pixels, height, stride, FIRST_ORDER, cover->noise, smoother_work, pull);
+    pull_to_dct(cover, pull, rows, first_order_scale, inputs + INPUT_FIRST_ORDER_PULL * area);
+    difference_pull(pixels, height, stride, SECOND_ORDER, 2 * cover->noise, smoother_work, pull);
+    pull_to_dct(cover, pull, rows, second_order_scale, inputs + INPUT_SECOND_ORDER_PULL * area);
+    oriented_pull(pixels, height, stride, cover->noise, smoother_work, pull);
+    pull_to_dct(cover, pull, rows, oriented_scale, inputs + INPUT_ORIENTED_PULL * area);
 }
 
-/* The magnitudes of one row's AC coefficients, or zeros outside the image. */
-INLINE void ac_sizes(const PlusImage *cover, int y, float *restrict out) {
-    const int n = cover->width;
+/* Gives the magnitudes of row y's coefficients, with zeros for DC and outside the image. */
+INLINE void ac_magnitudes(const PlusImage *cover, int y, float *restrict out) {
+    const int width = cover->width;
     if (y < 0 || y >= cover->height) {
-        memset(out, 0, n * sizeof *out);
+        memset(out, 0, width * sizeof *out);
         return;
     }
-    const int16_t *row = cover->coefficients + (size_t)y * n;
-    EACH(i, 0) out[i] = abs(row[i]);
-    for (int i = 0; i < n && y % 8 == 0; i += 8) out[i] = 0;
+    const int16_t *row = cover->coefficients + (size_t)y * width;
+    VECTORIZE
+    for (ptrdiff_t x = 0; x < width; x++)
+        out[x] = abs(row[x]);
+    if (y % 8 == 0) {
+        for (int x = 0; x < width; x += 8)
+            out[x] = 0;
+    }
 }
 
-static void fill_inputs(const PlusImage *cover, int first, int rows, float *work, float *out) {
-    const int width = cover->width, pitch = width + 8; /* a block of zeros between rows */
+/* Averages the dequantized magnitudes over 3x3 modes, in units of the middle mode's step. */
+INLINE void mean_of_nearby_modes(const PlusImage *cover, const float *magnitudes, int stride,
+                                 int rows, float *out) {
+    float mean_matrix[64], per_step[64];
+    for (int a = 0; a < 8; a++) {
+        const float neighbours = a == 0 || a == 7 ? 2 : 3;
+        for (int b = 0; b < 8; b++) {
+            mean_matrix[8 * a + b] = (abs(a - b) <= 1) / neighbours;
+            per_step[8 * a + b] = 1 / cover->steps[8 * a + b];
+        }
+    }
+    transform_strided(magnitudes, stride, rows, cover->width, mean_matrix, cover->steps, per_step,
+                      out);
+}
+
+/* Fills `inputs`, which is [INPUTS][rows][width], for the rows from `first` on. */
+static void fill_inputs(const PlusImage *cover, int first, int rows, float *work, float *inputs) {
+    const float value_scale = 0.5f;
+    const float cost_scale = cover->lambda / 4;
+    const float least_cost = 1e-3f;
+    const float most_cost = 7.5f;
+    const float modes_floor = 0.15f;
+    const float blocks_floor = 1;
+
+    const int width = cover->width;
     const size_t area = (size_t)rows * width;
-    pulls(cover, first, rows, work, out + 2 * area);
+    fill_pulls(cover, first, rows, work, inputs);
 
-    for (int y = 0; y < rows + 16; y++) {
-        ac_sizes(cover, first - 8 + y, work + y * pitch);
-        memset(work + y * pitch + width, 0, 8 * sizeof *work);
+    /* The magnitudes reach a block above and below the rows. A block of zeros between one row and
+     * the next is the right neighbour of the one and the left neighbour of the other. */
+    const int stride = width + 8;
+    float *magnitudes = work + 8 * stride;
+    for (int y = -8; y < rows + 8; y++) {
+        ac_magnitudes(cover, first + y, magnitudes + y * stride);
+        memset(magnitudes + y * stride + width, 0, 8 * sizeof *magnitudes);
     }
-    float near[64], per_step[64];
-    for (int i = 0; i < 64; i++) {
-        near[i] = (abs(i / 8 - i % 8) <= 1) / (i / 8 % 7 ? 3.0f : 2.0f);
-        per_step[i] = 1 / cover->steps[i];
-    }
-    transform_rows(work + 8 * pitch, pitch, rows, width, near, cover->steps, per_step, out + 6 * area);
+    mean_of_nearby_modes(cover, magnitudes, stride, rows, inputs + INPUT_NEARBY_MODES * area);
 
-    for (int y = 0; y < rows; y++, out += width) {
+    for (int y = 0; y < rows; y++) {
         const int16_t *value = cover->coefficients + (size_t)(first + y) * width;
-        const float *rho = cover->rho + (size_t)(first + y) * width, *size = work + (y + 8) * pitch;
-        const float quarter = cover->lambda / 4;
-        const int n = width;
-        EACH(i, 0) {
-            float cost = rho[i] * quarter;
-            out[i] = 0.5f * value[i];
-            out[area + i] = (value[i] > 0) - (value[i] < 0);
-            out[5 * area + i] = cost < 1e-3f ? 1e-3f : MIN(cost, 7.5f);
-            out[6 * area + i] += 0.15f;
-            out[7 * area + i] = 1 + size[i - 8] + size[i + 8] + size[i - 8 * pitch] + size[i + 8 * pitch];
+        const float *rho = cover->rho + (size_t)(first + y) * width;
+        const float *magnitude = magnitudes + y * stride;
+        float *out = inputs + (size_t)y * width;
+        VECTORIZE
+        for (ptrdiff_t x = 0; x < width; x++) {
+            const float cost = rho[x] * cost_scale;
+            out[INPUT_VALUE * area + x] = value_scale * value[x];
+            out[INPUT_SIGN * area + x] = (value[x] > 0) - (value[x] < 0);
+            out[INPUT_COST * area + x] = cost < least_cost ? least_cost : MIN(cost, most_cost);
+            out[INPUT_NEARBY_MODES * area + x] += modes_floor;
+            out[INPUT_NEARBY_BLOCKS * area + x] = blocks_floor + magnitude[x - 8] +
+                                                  magnitude[x + 8] + magnitude[x - 8 * stride] +
+                                                  magnitude[x + 8 * stride];
         }
     }
 }
 
-static int plus_inputs(const PlusImage *cover, float *out) {
-    float *work = scratch(input_work(cover, cover->height) * sizeof *work);
-    if (!work) return -1;
+static Status plus_inputs(const PlusImage *cover, float *out) {
+    float *work = scratch(input_work_size(cover, cover->height) * sizeof *work);
+    if (!work)
+        return OUT_OF_MEMORY;
     fill_inputs(cover, 0, cover->height, work, out);
     free(work);
-    return 0;
+    return DONE;
 }

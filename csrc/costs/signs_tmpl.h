@@ -1,58 +1,109 @@
-/* The signs of a block's changes that disturb its pixels least (the paper's section 2.4). */
+/* For DCDT-HiLL_ud, the signs of each block's changes that disturb its pixels least.
+ *
+ * The changes in a block add up to one change s in its pixels, which costs the sum of
+ * weight * |s|. Every choice of signs is tried.
+ *
+ * NumPy:  least_block_cost() in tests/reference.py.
+ * Source: s is the paper's equation (6), and its cost is equation (7). */
+#include "simd.h"
 
-enum { BLOCK_VECTORS = 64 / LANES };
+enum {
+    BLOCK_VECTORS = 64 / LANES,
+};
 
-/* Visits the sign patterns in Gray-code order, so that each differs from the last by one term.
- * A pattern and its negation cost the same, so the last term keeps its sign. Returns the set of
- * terms to negate. */
-static uint32_t search_signs(vf terms[][BLOCK_VECTORS], int n) {
+/* Each term is the weighted change in the pixels from one coefficient. Returns the set of terms to
+ * negate, a bit for each.
+ *
+ * The choices are visited in Gray-code order, so that each differs from the last by one term. A
+ * choice and its negation cost the same, so the last term keeps its sign throughout. */
+static uint32_t search_signs(vf terms[][BLOCK_VECTORS], int count) {
+    const double clearly_less = 1 - 1e-6; /* so that rounding does not decide a tie */
     vf pixels[BLOCK_VECTORS] = {0};
-    for (int k = 0; k < n; k++)
-        for (int v = 0; v < BLOCK_VECTORS; v++) pixels[v] += terms[k][v];
+    for (int k = 0; k < count; k++)
+        for (int v = 0; v < BLOCK_VECTORS; v++)
+            pixels[v] += terms[k][v];
+
     uint32_t best = 0;
     double least = INFINITY;
-    for (uint32_t step = 0; step < 1u << (n - 1); step++) {
-        uint32_t negated = step ^ step >> 1;
-        int k = step ? __builtin_ctz(step) : 0;
-        float move = !step ? 0 : negated >> k & 1 ? -2 : 2;
-        vf size = {0};
-        UNROLL for (int v = 0; v < BLOCK_VECTORS; v++) size += vabs(pixels[v] += move * terms[k][v]);
-        double cost = total(size);
-        if (cost < least * (1 - 1e-6)) least = cost, best = negated;
-    }
-    /* Of the two equal answers, the one nearer to the trial. */
-    return 2 * __builtin_popcount(best) > n ? ~best : best;
-}
-
-/* `patterns[mode]` is the 8x8 pixel change for +1. Blocks with over `most` changes are cleared. */
-static void best_signs(int16_t *changes, int height, int width, const float *weights,
-                       const float *patterns, int most) {
-    for (size_t row = 0; row < (size_t)height * width; row += 8 * width) {
-        for (size_t corner = row; corner < row + width; corner += 8) {
-            int16_t *at[64];
-            int modes[64], n = 0;
-            for (int half = 0; half < 16; half++) {
-                int16_t *four = changes + corner + half / 2 * width + half % 2 * 4;
-                uint64_t any;
-                memcpy(&any, four, sizeof any);
-                for (int j = 0; any && j < 4; j++)
-                    if (four[j]) at[n] = four + j, modes[n++] = 4 * half + j;
-            }
-            if (n > most)
-                while (n) *at[--n] = 0;
-            if (n < 2) continue;
-
-            float weight[64];
-            vf terms[64][BLOCK_VECTORS];
-            for (int i = 0; i < 8; i++)
-                memcpy(weight + 8 * i, weights + corner + i * width, 8 * sizeof(float));
-            for (int k = 0; k < n; k++)
-                for (int v = 0; v < BLOCK_VECTORS; v++)
-                    terms[k][v] = (float)*at[k] * load(weight + v * LANES) *
-                                  load(patterns + 64 * modes[k] + v * LANES);
-            uint32_t negated = search_signs(terms, n);
-            for (int k = 0; k < n; k++)
-                if (negated >> k & 1) *at[k] = -*at[k];
+    for (uint32_t step = 0; step < 1u << (count - 1); step++) {
+        const uint32_t negated = step ^ (step >> 1);
+        int turned = 0;
+        float multiple = 0;
+        if (step > 0) {
+            turned = __builtin_ctz(step);
+            multiple = (negated >> turned) & 1 ? -2 : 2;
+        }
+        vf magnitudes = {0};
+        UNROLL
+        for (int v = 0; v < BLOCK_VECTORS; v++) {
+            pixels[v] += multiple * terms[turned][v];
+            magnitudes += vabs(pixels[v]);
+        }
+        const double cost = sum_of_lanes(magnitudes);
+        if (cost < least * clearly_less) {
+            least = cost;
+            best = negated;
         }
     }
+    /* Of the two equal answers, take the one that negates fewer terms. */
+    return 2 * __builtin_popcount(best) > count ? ~best : best;
+}
+
+/* Lists the addresses and the modes of a block's non-zero changes. Returns how many there are. */
+INLINE int list_changes(int16_t *block, int width, int16_t *found[64], int modes[64]) {
+    int count = 0;
+    for (int mode = 0; mode < 64; mode += 4) {
+        /* Changes are rare, so four are tested at once. */
+        int16_t *four = block + mode / 8 * width + mode % 8;
+        uint64_t any;
+        memcpy(&any, four, sizeof any);
+        if (!any)
+            continue;
+        for (int j = 0; j < 4; j++) {
+            if (four[j]) {
+                found[count] = four + j;
+                modes[count] = mode + j;
+                count++;
+            }
+        }
+    }
+    return count;
+}
+
+INLINE void best_block_signs(int16_t *block, int width, const float *weights, const float *patterns,
+                             int most) {
+    int16_t *changes[64];
+    int modes[64];
+    const int count = list_changes(block, width, changes, modes);
+    if (count > most) {
+        for (int k = 0; k < count; k++)
+            *changes[k] = 0;
+        return;
+    }
+    if (count < 2)
+        return;
+
+    float weight[64];
+    for (int i = 0; i < 8; i++)
+        memcpy(weight + 8 * i, weights + i * width, 8 * sizeof *weight);
+    vf terms[64][BLOCK_VECTORS];
+    for (int k = 0; k < count; k++) {
+        const float sign = *changes[k];
+        const float *pattern = patterns + 64 * modes[k];
+        for (int v = 0; v < BLOCK_VECTORS; v++)
+            terms[k][v] = sign * load(weight + v * LANES) * load(pattern + v * LANES);
+    }
+    const uint32_t negated = search_signs(terms, count);
+    for (int k = 0; k < count; k++)
+        if ((negated >> k) & 1)
+            *changes[k] = -*changes[k];
+}
+
+/* Works in place. `patterns[mode]` is the 8x8 change in the pixels for +1 in that mode. A block
+ * with more than `most` changes would take too long to search, and is cleared. */
+static void best_signs(int16_t *changes, int height, int width, const float *weights,
+                       const float *patterns, int most) {
+    for (size_t row = 0; row < (size_t)height * width; row += 8 * width)
+        for (size_t corner = row; corner < row + width; corner += 8)
+            best_block_signs(changes + corner, width, weights + corner, patterns, most);
 }

@@ -1,11 +1,3 @@
-cdef inline Windows windows(const float[:, ::1] padded, int columns) noexcept nogil:
-    return Windows(&padded[0, 0], padded.shape[1], padded.shape[0] - 7, columns)
-
-
-cdef inline Bank bank(const float[:, :, ::1] taps) noexcept nogil:
-    return Bank(&taps[0, 0, 0], taps.shape[1])
-
-
 def gabor_counts(const float[:, ::1] padded, int columns, const float[:, :, ::1] taps,
                  double[::1] out):
     with nogil:
@@ -17,12 +9,6 @@ def gabor_weights(const float[:, ::1] padded, int columns, const float[:, :, ::1
     with nogil:
         check(active.gabor_weights(windows(padded, columns), bank(taps), &change[0, 0],
                                    bank(magnitudes), &out[0]))
-
-
-def gabor_energy(const float[:, ::1] padded, int columns, const float[:, :, ::1] taps,
-                 float[:, ::1] out):
-    with nogil:
-        active.gabor_energy(windows(padded, columns), bank(taps), &out[0, 0])
 
 
 def dct_counts(const double[:, ::1] x, const double[:, ::1] basis, double step, double[::1] out):

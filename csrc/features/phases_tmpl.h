@@ -1,42 +1,83 @@
-/* Counting residuals by magnitude and by position in the JPEG grid, for DCTR and GFR.
+/* Histograms of residuals by magnitude and by position in the JPEG grid, for DCTR and GFR.
  *
- * Results are cumulative, in an array [5 row classes][8 column phases][SUMS]: entry b counts the
- * magnitudes below b + 1/2, and the last entry counts all. */
+ * A residual's magnitude, in units of the histogram's step, is rounded to a bin from 0 to 4. Rows
+ * y and 8 - y of the grid are alike by symmetry, and form one row class. The kernels give
+ * cumulative sums, as [ROW_CLASSES][8 columns of the grid][BINS]: entry b is for the bins up to b.
+ * The caller merges the columns and takes the differences.
+ *
+ * NumPy:  phase_histogram() in tests/reference.py.
+ * Source: Holub and Fridrich, "Low-Complexity Features for JPEG Steganalysis Using Undecimated
+ *         DCT", 2015. */
+#ifndef DCDT_PHASES_TMPL_H
+#define DCDT_PHASES_TMPL_H
 
-enum { SUMS = 5, PHASE_CELLS = 5 * 8 * SUMS };
+#include "tile.h"
 
-INLINE int row_class(int y) { return MIN(y % 8, 8 - y % 8); }
+enum {
+    BINS = 5,
+    LAST_BIN = BINS - 1,
+    ROW_CLASSES = 5,
+    SUMS_PER_CLASS = 8 * BINS,
+    SUMS_PER_KERNEL = ROW_CLASSES * SUMS_PER_CLASS,
+};
 
-/* Four one-byte counters in each lane. `ones` is 0x01010101, or 0 in a lane to be left out. */
+INLINE int row_class(int y) {
+    return MIN(y % 8, 8 - y % 8);
+}
+
+/* A tally packs the first four cumulative counts into the four bytes of a lane. The last count is
+ * that of all residuals, which the caller knows from the image's size. */
+enum {
+    ONE_IN_EACH_BYTE = 0x01010101,
+    TALLY_LIMIT = 255,
+};
+
+/* Gives the `ones` for tally(), for the lanes from column x on. Columns from `end` count nothing.
+ */
+INLINE vu ones_before(int x, int end) {
+    return (vu)(lane_numbers() + x < end) & ONE_IN_EACH_BYTE;
+}
+
+/* Returns the tally of one residual in each lane: `ones`, moved up by as many bytes as its bin. */
 INLINE vu tally(vf residual, vu ones) {
-    vf size = vabs(residual);
+    const vf magnitude = vabs(residual);
 #if LANES == 16
-    return (vu)_mm512_sllv_epi32((__m512i)ones, _mm512_slli_epi32(_mm512_cvtps_epi32(size), 3));
+    const __m512i shift = _mm512_slli_epi32(_mm512_cvtps_epi32(magnitude), 3);
+    return (vu)_mm512_sllv_epi32((__m512i)ones, shift);
 #elif LANES == 8
-    return (vu)_mm256_sllv_epi32((__m256i)ones, _mm256_slli_epi32(_mm256_cvtps_epi32(size), 3));
+    const __m256i shift = _mm256_slli_epi32(_mm256_cvtps_epi32(magnitude), 3);
+    return (vu)_mm256_sllv_epi32((__m256i)ones, shift);
 #else
-    return ones & (vu)(((size < 0.5f) & 0xFF) | ((size < 1.5f) & 0xFF00) |
-                       ((size < 2.5f) & 0xFF0000) | (size < 3.5f) << 24);
+    const vi byte_0 = (magnitude < 0.5f) & 0xFF;
+    const vi byte_1 = (magnitude < 1.5f) & 0xFF00;
+    const vi byte_2 = (magnitude < 2.5f) & 0xFF0000;
+    const vi byte_3 = (magnitude < 3.5f) << 24;
+    return ones & (vu)(byte_0 | byte_1 | byte_2 | byte_3);
 #endif
 }
 
-INLINE vu ones_before(int x, int end) { return (vu)(lane_numbers() + x < end) & 0x01010101; }
-
-/* Byte counters fill quickly, so they are emptied into these. */
+/* The counts of one row class, for each column of a tile. */
 typedef struct {
-    vu below[PARTS][4];
+    vu up_to_bin[PARTS][LAST_BIN];
 } Counts;
 
-INLINE void empty_into(Counts *counts, vu packed[PARTS]) {
-    UNROLL for (int p = 0; p < PARTS; p++) {
-        UNROLL for (int b = 0; b < 4; b++) counts->below[p][b] += packed[p] >> 8 * b & 255;
-        packed[p] = (vu){0};
+/* Moves tallies into `counts`. This must be done before a byte passes TALLY_LIMIT. */
+INLINE void flush_tallies(vu tallies[PARTS], Counts *counts) {
+    UNROLL
+    for (int p = 0; p < PARTS; p++) {
+        UNROLL
+        for (int b = 0; b < LAST_BIN; b++)
+            counts->up_to_bin[p][b] += (tallies[p] >> (8 * b)) & 0xFF;
+        tallies[p] = (vu){0};
     }
 }
 
-/* Adds to one row class. The total, which follows from the image's size, is left to the caller. */
-INLINE void report_counts(Counts *counts, double *out) {
+/* Moves `counts` into the SUMS_PER_CLASS results of their row class. */
+INLINE void flush_counts(Counts *counts, double *out) {
     for (int x = 0; x < TILE; x++)
-        for (int b = 0; b < 4; b++) out[x % 8 * SUMS + b] += counts->below[x / LANES][b][x % LANES];
+        for (int b = 0; b < LAST_BIN; b++)
+            out[x % 8 * BINS + b] += counts->up_to_bin[x / LANES][b][x % LANES];
     memset(counts, 0, sizeof *counts);
 }
+
+#endif
