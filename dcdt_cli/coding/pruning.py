@@ -9,52 +9,92 @@ from typing import NamedTuple
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray
+from dcdt_cli.arrays import AnyArray, Float64
 from dcdt_cli.distortion import WET, Costs
 from dcdt_cli.simulator import gibbs
 from dcdt_cli.threads import run_all, spans
 
-_BINS = 4096  # by the top 12 bits of a float32 after its sign
-_BIN_SHIFT = 19
-_PART = 1 << 20
-_ENTROPY_LEFT_OUT = 0.006  # the share of the payload that a perfect code would put in those skipped
+# A cost's bin is the top 12 bits of its float32 after the sign, as in csrc/coding/columns.h.
+_BINS = 1 << 12
+_BIN_SHIFT = 31 - 12
+_PART_ELEMENTS = 1 << 20
+
+# The elements left out are those in which an optimal code would put this share of the payload.
+_PAYLOAD_LEFT_OUT = 0.006
+# The number kept for each message bit stays within these. More would not help a trellis.
 _FEWEST_PER_BIT = 4
-_MOST_PER_BIT = 32  # more give a trellis of these heights nothing
+_MOST_PER_BIT = 32
+
+_TYPICAL_NATS = 3  # λρ of the costliest element that must be kept, as a first guess
+_LAMBDA_TOLERANCE = 0.01
 
 
 class Pruning(NamedTuple):
-    """Changes that cost `limit` or more are skipped, and all but a random `share` of the rest."""
+    """The rule for leaving elements out of the trellis.
+
+    Attributes
+    ----------
+    limit : float
+        A change that costs this or more is left out.
+    share : float
+        The fraction of the remaining elements that is kept, chosen at random.
+    lam : float
+        The λ at which an optimal code would carry the message. A cost times λ is in nats.
+    """
 
     limit: float
     share: float
-    lam: float  # turns costs into nats
+    lam: float
 
 
 def choose_pruning(costs: Costs, bits: int, prune: bool, threads: int) -> Pruning:
-    """Decide from a histogram of the costs. Without `prune`, only wet elements are skipped."""
+    """The rule for a message of `bits`. Without `prune`, it leaves out only the wet elements."""
+    bin_costs, counts = _histogram(costs, threads)
+    if len(counts) == 0:
+        return Pruning(limit=WET, share=1.0, lam=1.0)
 
-    def histogram(part: slice) -> AnyArray:
-        bins = np.zeros(_BINS, np.int64)
-        _kernels.bin_costs(costs.rho_p1[part], costs.rho_m1[part], bins)
-        return bins
+    # These are the first bins by which there are enough elements, and more than are of use.
+    cumulative = counts.cumsum()
+    bounds = [_FEWEST_PER_BIT * bits, _MOST_PER_BIT * bits]
+    enough, plenty = np.searchsorted(cumulative[:-1], bounds)
 
-    bins = np.sum(run_all(histogram, spans(len(costs.rho_p1), _PART), threads), axis=0)
-    used = np.flatnonzero(bins).astype(np.int32)
-    if not len(used):
-        return Pruning(WET, 1.0, 1.0)
-    counts = bins[used].astype(np.float64)
-    tops = ((used + 1) << _BIN_SHIFT).view(np.float32).astype(np.float64)
+    lam = _find_lambda(bin_costs, counts, bits, guess=_TYPICAL_NATS / bin_costs[enough])
+    if not prune:
+        return Pruning(limit=WET, share=1.0, lam=lam)
+
+    entropies, _ = gibbs.entropy_terms(lam * bin_costs)
+    carried = (counts * entropies).cumsum()
+    nearly_all = np.searchsorted(carried, (1 - _PAYLOAD_LEFT_OUT) * carried[-1])
+    last_kept = nearly_all.clip(enough, plenty)
+    # A limit cannot part equal costs. Where it keeps over twice too many, they are sampled.
+    share = 2 * _MOST_PER_BIT * bits / cumulative[last_kept]
+    return Pruning(limit=min(bin_costs[last_kept], WET), share=min(share, 1.0), lam=lam)
+
+
+def _histogram(costs: Costs, threads: int) -> tuple[Float64, Float64]:
+    """The upper edge and the count of each bin that is not empty, from the cheapest up.
+
+    An element counts at the cost of its cheaper direction, unless that is wet.
+    """
+
+    def count_part(part: slice) -> AnyArray:
+        counts = np.zeros(_BINS, np.int64)
+        _kernels.bin_costs(costs.rho_p1[part], costs.rho_m1[part], counts)
+        return counts
+
+    parts = spans(len(costs.rho_p1), _PART_ELEMENTS)
+    counts = np.sum(run_all(count_part, parts, threads), axis=0)
+    occupied = np.flatnonzero(counts).astype(np.int32)
+    upper_edges = ((occupied + 1) << _BIN_SHIFT).view(np.float32)
+    return upper_edges.astype(np.float64), counts[occupied].astype(np.float64)
+
+
+def _find_lambda(bin_costs: Float64, counts: Float64, bits: int, guess: float) -> float:
+    """The λ at which the binned elements carry `bits`, or one bit each if that is less."""
 
     def entropy(lam: float) -> tuple[float, float]:
-        value, slope = gibbs.entropy_terms(lam * tops)
-        return float(counts @ value), float(counts @ slope)
+        values, slopes = gibbs.entropy_terms(lam * bin_costs)
+        return float(counts @ values), float(counts @ slopes)
 
-    cheaper = counts.cumsum()
-    enough, plenty = np.searchsorted(cheaper[:-1], [_FEWEST_PER_BIT * bits, _MOST_PER_BIT * bits])
-    lam, _ = gibbs.solve(entropy, min(bits, counts.sum()), 3 / tops[enough], 0.01)
-    carried = (counts * gibbs.entropy_terms(lam * tops)[0]).cumsum()
-    if not prune:
-        return Pruning(WET, 1.0, lam)
-    last = np.searchsorted(carried, (1 - _ENTROPY_LEFT_OUT) * carried[-1]).clip(enough, plenty)
-    share = 2 * _MOST_PER_BIT * bits / cheaper[last]  # below 1 only when many costs are equal
-    return Pruning(min(tops[last], WET), min(share, 1.0), lam)
+    lam, _ = gibbs.solve(entropy, min(bits, counts.sum()), guess, _LAMBDA_TOLERANCE)
+    return lam

@@ -1,12 +1,17 @@
 """Two-layer ±1 syndrome-trellis codes (Filler, Judas and Fridrich, 2011).
 
-The layers are the two Gray-code bits of a value modulo 4. A change of +1 flips one and −1 the
-other, so an element that changed in the first layer is wet in the second. The key sends each
-element to a row of the parity-check matrices, which shuffles the elements without a permutation
-ever being stored. docs/format.md has the definition.
+The message is the syndrome of the elements, which are coefficients: the product of their bits with
+a parity-check matrix. The sender finds the cheapest changes that give the syndrome it wants.
+
+The layers are the two Gray-code bits of a value modulo 4, and each has its own matrix. A change of
++1 flips one and −1 the other, so an element that changed in the first layer is wet in the second.
+The key gives each element a slot, the row at which its column's non-zero word starts. That shuffles
+the elements without a permutation ever being stored. docs/format.md has the definition.
 """
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,17 +23,28 @@ from dcdt_cli.errors import UsageError
 from dcdt_cli.threads import SMALL, run_all, spans
 
 HEIGHTS = range(6, 16)
+"""The constraint heights that the kernels have. A trellis of height h has 2^h states."""
 DEFAULT_HEIGHT = 12
 MOST_BITS_PER_ELEMENT = 0.6
 """Up to this rate, over the elements that are not wet, a solution all but always exists."""
 
 COLUMN = np.dtype([("slot", "u4"), ("move", "u4"), ("word", "u2", 2), ("cost", "i2", 2)])
+"""An element that may change, as in csrc/coding/columns.h. It has a word and a cost for each layer.
+
+`move` is twice the element's index, plus the layer that +1 flips.
+"""
 FORBIDDEN = 16384
+"""The cost in a column that forbids its flip."""
+
+_ATTEMPTS = 16
 _SEGMENT_SHIFT = 13
-_SEGMENT = 1 << _SEGMENT_SHIFT
-_PART = 1 << 20
-_DECISION_BYTES = 4 << 20
+_SEGMENT_SLOTS = 1 << _SEGMENT_SHIFT
+_PART_ELEMENTS = 1 << 20
+_KEYSTREAM_WORD = "<u8"
+# The trellis keeps its decisions for as many columns as fit in this memory, but no fewer than this.
+_WINDOW_BYTES = 4 << 20
 _SHORTEST_WINDOW = 16384
+_CACHE_LINE = 64
 
 
 class UnsolvableError(Exception):
@@ -39,8 +55,8 @@ class UnsolvableError(Exception):
 class Code:
     """The parity-check matrices for an even number of `bits`, which the layers take in turn.
 
-    Their rows, or slots, come in segments that each start with `height` − 1 rows that carry
-    nothing. No column reaches past those, so segments can be solved apart.
+    Their rows, or slots, come in segments that each start with `height` − 1 free rows, which carry
+    no message. No column reaches past those, so segments can be solved apart.
     """
 
     key: bytes
@@ -48,14 +64,26 @@ class Code:
     height: int
 
     @property
+    def free_rows(self) -> int:
+        """The number of rows at the start of each segment that carry no message."""
+        return self.height - 1
+
+    @property
     def segments(self) -> list[slice]:
         """The pairs of message bits in each segment."""
-        return spans(self.bits // 2, _SEGMENT - (self.height - 1))
+        return spans(self.bits // 2, _SEGMENT_SLOTS - self.free_rows)
 
     @property
     def slots(self) -> int:
         """The number of rows."""
-        return self.bits // 2 + len(self.segments) * (self.height - 1)
+        return self.bits // 2 + len(self.segments) * self.free_rows
+
+
+class _Scan(NamedTuple):
+    """What the sender finds in a range of elements."""
+
+    sums: AnyArray  # for each slot, the XOR of the words that its elements add to the syndrome
+    columns: list[list[UInt8]]  # of the elements that may change, by part and then by segment
 
 
 def check_height(height: int) -> None:
@@ -67,26 +95,23 @@ def check_height(height: int) -> None:
 def attempts(height: int) -> list[tuple[int, bool]]:
     """The height, and whether to prune, for each try at embedding. Each needs a new key.
 
-    A failure means that a run of rows drew too few elements that may change. A greater height
-    bridges longer runs.
+    A failure means that a run of rows drew too few elements that may change. So only the first try
+    prunes, and from the third on the height grows, which bridges longer runs.
     """
-    return [(min(height + max(n - 1, 0), HEIGHTS[-1]), n == 0) for n in range(16)]
+    retries = [(min(height + extra, HEIGHTS[-1]), False) for extra in range(_ATTEMPTS - 1)]
+    return [(height, True), *retries]
 
 
 def syndrome(code: Code, values: Int16, threads: int = 1) -> UInt8:
     """The message that `values` carry, a bit to a byte."""
-    share = -(-len(values) // (threads * _PART)) * _PART
 
-    def add(part: slice) -> AnyArray:
+    def add_up(elements: slice) -> AnyArray:
         sums = np.zeros(code.slots, np.uint32)
-        for s, random in keystream.pieces(code.key, part, "<u8"):
-            _kernels.add_syndrome(code.height, random, values[s], sums)
+        for piece, random in keystream.pieces(code.key, elements, _KEYSTREAM_WORD):
+            _kernels.add_syndrome(code.height, random, values[piece], sums)
         return sums
 
-    rows = np.empty((code.slots, 2), np.uint8)
-    sums = np.bitwise_xor.reduce(run_all(add, spans(len(values), share), threads))
-    _kernels.syndrome_bits(sums, rows.ravel())
-    return np.concatenate([rows[s][code.height - 1 :] for s in spans(code.slots, _SEGMENT)]).ravel()
+    return _message_of(code, run_all(add_up, _thread_ranges(len(values), threads), threads))
 
 
 def embed(
@@ -101,68 +126,150 @@ def embed(
 ) -> None:
     """Change `values` by ±1, in place and as cheaply as possible, so that they carry `message`.
 
-    Wet elements and those at the sorted indices `fixed` stay as they are. With `prune`, so do
-    those too costly to be worth a look. On UnsolvableError nothing has changed.
+    Parameters
+    ----------
+    code : Code
+        The matrices, which the receiver must know too.
+    values : (n,) ndarray of int16
+        The elements.
+    costs : Costs
+        The costs of +1 and of −1, each of shape (n,). No wet change is made.
+    message : (code.bits,) ndarray of uint8
+        A bit to a byte.
+    fixed : ndarray of int, optional
+        The sorted indices of elements that must stay as they are.
+    prune : bool
+        Whether to save time by leaving out the elements that are too costly to be of use.
+    threads : int
+        How many threads to use. The result does not depend on it.
+
+    Raises
+    ------
+    UnsolvableError
+        If no allowed changes give the message. `values` is then as it was.
     """
-    target = (message ^ syndrome(code, values, threads)).reshape(-1, 2)
     pruning = choose_pruning(costs, code.bits, prune, threads)
-    parts = run_all(
-        lambda part: _columns(code, values, costs, fixed, pruning, part),
-        spans(len(values), _PART),
-        threads,
-    )
 
-    def solve(segment: int) -> tuple[AnyArray, AnyArray]:
-        found = np.concatenate([pieces[segment] for pieces in parts]).view(COLUMN)
-        columns, _ = _sorted(found, segment * _SEGMENT, 0, _SEGMENT)
-        rows = target[code.segments[segment]]
-        first = viterbi(columns, segment * _SEGMENT, rows[:, 0].copy(), code.height, 0)
-        columns["cost"][first, 1] = FORBIDDEN
-        second = viterbi(columns, segment * _SEGMENT, rows[:, 1].copy(), code.height, 1)
-        moves = np.concatenate([columns["move"][first], columns["move"][second] ^ 1])
-        return moves >> 1, 1 - 2 * (moves & 1).astype(np.int16)
+    def scan(elements: slice) -> _Scan:
+        return _scan(code, values, costs, fixed, pruning, elements)
 
-    many = threads if len(values) > SMALL else 1
-    for elements, changes in run_all(solve, range(len(code.segments)), many):
+    scans = run_all(scan, _thread_ranges(len(values), threads), threads)
+    parts = [part for found in scans for part in found.columns]
+    # The flips must turn the message that the cover happens to carry into the one that is wanted.
+    carried = _message_of(code, [found.sums for found in scans])
+    target = (message ^ carried).reshape(-1, 2)
+    segments = code.segments
+
+    def solve(segment: int) -> tuple[AnyArray, Int16]:
+        columns = np.concatenate([part[segment] for part in parts]).view(COLUMN)
+        first_slot = segment * _SEGMENT_SLOTS
+        return _solve_segment(columns, first_slot, target[segments[segment]], code.height)
+
+    solver_threads = threads if len(values) > SMALL else 1
+    for elements, changes in run_all(solve, range(len(segments)), solver_threads):
         values[elements] += changes
 
 
 def viterbi(
     columns: AnyArray, first_slot: int, target: UInt8, height: int, layer: int, window: int = 0
 ) -> Index:
-    """Which of a segment's sorted columns to flip in a layer, deciding `window` at a time."""
-    width = 2**height // 8
-    window = window or max(_DECISION_BYTES // width, _SHORTEST_WINDOW)
+    """Which of a segment's columns, sorted by slot, to flip in a layer so as to give `target`.
+
+    Decisions are kept for `window` columns at a time, which by default suits the height.
+    """
+    column_bytes = 2**height // 8  # a bit for each state
+    window = window or max(_WINDOW_BYTES // column_bytes, _SHORTEST_WINDOW)
     window = min(window, len(columns) + 1)
-    memory = np.empty(window * width + 64, np.uint8)
-    decisions = memory[-memory.ctypes.data % 64 :][: window * width].reshape(window, width)
+    decisions = _aligned_bytes(window * column_bytes).reshape(window, column_bytes)
     flips = np.zeros(len(columns), np.uint8)
-    if not _kernels.viterbi(columns, first_slot, target, height, layer, decisions, flips):
+    solved = _kernels.viterbi(columns, first_slot, target, height, layer, decisions, flips)
+    if not solved:
         raise UnsolvableError
     return np.flatnonzero(flips.view(bool))
 
 
-def _columns(
-    code: Code, values: Int16, costs: Costs, fixed: Index | None, pruning: Pruning, part: slice
-) -> list[AnyArray]:
-    """The elements of `part` that may change, by segment, as bytes (which NumPy copies faster)."""
-    found = np.empty(part.stop - part.start, COLUMN)
-    count, slots = 0, code.slots
-    for s, random in keystream.pieces(code.key, part, "<u8"):
-        plus, minus = costs.rho_p1[s], costs.rho_m1[s]
-        if fixed is not None:
-            start, stop = np.searchsorted(fixed, (s.start, s.stop))
-            plus, minus = plus.copy(), minus.copy()
-            local = fixed[start:stop] - s.start
-            plus[local] = minus[local] = np.inf
-        count += _kernels.select_columns(
-            slots, code.height, random, values[s], plus, minus, s.start, pruning, found[count:]
-        )
-    columns, ends = _sorted(found[:count], 0, _SEGMENT_SHIFT, len(code.segments))
-    return np.split(columns.view(np.uint8), COLUMN.itemsize * ends[:-1])
+def _thread_ranges(count: int, threads: int) -> list[slice]:
+    """Cut the elements into at most one range for each thread, at the boundaries of parts."""
+    parts_each = math.ceil(count / (threads * _PART_ELEMENTS))
+    return spans(count, parts_each * _PART_ELEMENTS)
 
 
-def _sorted(columns: AnyArray, first: int, shift: int, buckets: int) -> tuple[AnyArray, AnyArray]:
-    out, ends = np.empty_like(columns), np.zeros(buckets, np.int64)
-    _kernels.sort_columns(columns, first, shift, ends, out)
-    return out, ends
+def _message_of(code: Code, partial_sums: list[AnyArray]) -> UInt8:
+    """The message, from the sums by slot of each range of elements."""
+    rows = np.empty((code.slots, 2), np.uint8)
+    _kernels.syndrome_bits(np.bitwise_xor.reduce(partial_sums), rows.ravel())
+    segments = [rows[slots] for slots in spans(code.slots, _SEGMENT_SLOTS)]
+    return np.concatenate([segment[code.free_rows :] for segment in segments]).ravel()
+
+
+def _scan(
+    code: Code, values: Int16, costs: Costs, fixed: Index | None, pruning: Pruning, elements: slice
+) -> _Scan:
+    """Add up the syndrome of `elements` and list their columns, in one pass over the keystream."""
+    slots = code.slots
+    scan = _Scan(sums=np.zeros(slots, np.uint32), columns=[])
+    # Going a part at a time bounds the buffer, which needs space for every element of a part.
+    found = np.empty(min(_PART_ELEMENTS, elements.stop - elements.start), COLUMN)
+    for start in range(elements.start, elements.stop, _PART_ELEMENTS):
+        part = slice(start, min(start + _PART_ELEMENTS, elements.stop))
+        count = 0
+        for piece, random in keystream.pieces(code.key, part, _KEYSTREAM_WORD):
+            here = values[piece]
+            plus, minus = _costs_in(piece, costs, fixed)
+            _kernels.add_syndrome(code.height, random, here, scan.sums)
+            count += _kernels.select_columns(
+                slots, code.height, random, here, plus, minus, piece.start, pruning, found[count:]
+            )
+        scan.columns.append(_by_segment(found[:count], len(code.segments)))
+    return scan
+
+
+def _costs_in(piece: slice, costs: Costs, fixed: Index | None) -> Costs:
+    """The costs of a range of elements, with the fixed ones made wet."""
+    plus, minus = costs.rho_p1[piece], costs.rho_m1[piece]
+    if fixed is None:
+        return Costs(plus, minus)
+    start, stop = np.searchsorted(fixed, (piece.start, piece.stop))
+    inside = fixed[start:stop] - piece.start
+    plus, minus = plus.copy(), minus.copy()
+    plus[inside] = np.inf
+    minus[inside] = np.inf
+    return Costs(plus, minus)
+
+
+def _by_segment(columns: AnyArray, segment_count: int) -> list[UInt8]:
+    """Copies of the columns in each segment, as bytes, which NumPy joins faster than records."""
+    ordered, ends = _bucket_sort(columns, 0, _SEGMENT_SHIFT, segment_count)
+    return np.split(ordered.view(np.uint8), COLUMN.itemsize * ends[:-1])
+
+
+def _solve_segment(
+    columns: AnyArray, first_slot: int, target: UInt8, height: int
+) -> tuple[AnyArray, Int16]:
+    """The elements to change, and their changes, for a `target` of shape (rows, 2 layers)."""
+    columns, _ = _bucket_sort(columns, first_slot, 0, _SEGMENT_SLOTS)
+    first_flips = viterbi(columns, first_slot, target[:, 0].copy(), height, layer=0)
+    columns["cost"][first_flips, 1] = FORBIDDEN
+    second_flips = viterbi(columns, first_slot, target[:, 1].copy(), height, layer=1)
+
+    moves = columns["move"][np.concatenate([first_flips, second_flips])]
+    elements, layer_of_plus = moves >> 1, moves & 1
+    flipped_layer = np.repeat([0, 1], [len(first_flips), len(second_flips)])
+    return elements, np.where(flipped_layer == layer_of_plus, np.int16(1), np.int16(-1))
+
+
+def _bucket_sort(
+    columns: AnyArray, first_slot: int, shift: int, buckets: int
+) -> tuple[AnyArray, AnyArray]:
+    """The columns, sorted stably by (slot − first_slot) >> shift, and where each bucket ends."""
+    ordered = np.empty_like(columns)
+    ends = np.zeros(buckets, np.int64)
+    _kernels.sort_columns(columns, first_slot, shift, ends, ordered)
+    return ordered, ends
+
+
+def _aligned_bytes(size: int) -> UInt8:
+    """Uninitialized memory that starts on a cache line."""
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size]
