@@ -41,10 +41,8 @@ def test_gfr_and_sca_gfr_follow_their_formulas(level, plain):
 
 def test_dctr_follows_its_formula(level):
     image = cover(24, 40, quality=90)
-    expected = [
-        reference.phase_histogram(pixels(image), k, 1.6) for k in reference.B.reshape(64, 8, 8)
-    ]
-    np.testing.assert_allclose(dcdt.features(image, "dctr"), np.concatenate(expected), atol=1e-6)
+    expected = reference.dctr(pixels(image), 1.6)
+    np.testing.assert_allclose(dcdt.features(image, "dctr"), expected, atol=1e-6)
 
 
 def test_a_jrm_cell_counted_by_hand(level):
@@ -55,6 +53,23 @@ def test_a_jrm_cell_counted_by_hand(level):
     expected = (one_way.mean() + other_way.mean()) / 2
     assert dcdt.features(image, "ccjrm")[3 + 4 * 1] == pytest.approx(expected)
     assert expected > 0
+
+
+def test_an_esi_histogram_follows_its_formula(level):
+    image = cover(96, 96, quality=90)
+    y, q, z = image.coefficients[0], image.quant_tables[0], pixels(image)
+    beta = np.random.default_rng(0).uniform(0, 0.3, y.shape)
+    estimate = reference.transform(2 * (reference.box(z, 3) - z), reference.A, after=1 / q)
+    towards_sign = np.sign(y) * estimate / (1 + abs(estimate))
+    group = np.zeros(y.shape, bool)
+    group[::8, 1::8] = group[1::8, ::8] = True
+    chosen = group & (abs(y) >= 3)
+
+    # The axes are estimate, weighting, group of modes, magnitude and bin. The blur is estimate 1.
+    found = dcdt.features(image, "esi", beta=beta).reshape(6, 2, 20, 4, 12)[1, :, 1, 3]
+    for histogram, weights in zip(found, (np.ones(y.shape), beta), strict=True):
+        counts, _ = np.histogram(towards_sign[chosen], 12, (-1, 1), weights=weights[chosen])
+        np.testing.assert_allclose(histogram, np.sqrt(counts / weights[group].sum()), atol=1e-6)
 
 
 def test_gfr_steps_pass_through_the_originals():

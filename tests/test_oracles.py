@@ -8,6 +8,7 @@ import numpy as np
 import PIL.Image
 import pytest
 from samples import change
+from scipy.stats import chi2
 
 import dcdt_cli as dcdt
 from dcdt_cli.costs.filters import wavelets
@@ -26,35 +27,53 @@ def matlab(oracles):
     return np.load(oracles / "seal1.npz")
 
 
-def fit(oracles, cover, stego, payload, **options):
-    """The log-likelihood of the authors' changes, and the expected changes: all, and at DC."""
-    cover, stego = dcdt.read(oracles / cover), dcdt.read(oracles / stego)
+def chances_of_change(cover, payload, **options):
+    """β+ plus β−, for each coefficient."""
     costs = flatten([dcdt.cost(cover, payload=payload, **options)])
-    beta = gibbs.probabilities(costs, int(payload * cover.nzac))[0].reshape(512, 512).astype(float)
-    likelihood = np.log(np.where(change(cover, stego), beta, 1 - 2 * beta)).sum()
-    return likelihood, 2 * beta.sum(), 2 * beta[::8, ::8].sum()
+    betas = gibbs.probabilities(costs, int(payload * cover.nzac))
+    return np.sum(betas, axis=0, dtype=float).reshape(512, 512)
+
+
+def log_likelihood(changed, chances):
+    return np.log(np.where(changed, chances / 2, 1 - chances)).sum()
+
+
+def p_value(changed, chances, groups):
+    """A χ² test of the number of changes in each group that expects five or more."""
+    observed, expected, variance = (
+        np.bincount(groups.ravel(), weights.ravel())
+        for weights in (changed, chances, chances * (1 - chances))
+    )
+    kept = expected >= 5
+    return chi2.sf(((observed - expected)[kept] ** 2 / variance[kept]).sum(), kept.sum())
 
 
 def test_the_authors_dcdt_stego_image_is_likely(level, oracles):
-    likelihood, *_ = fit(oracles, "1013_q75.jpg", "1013_q75_dcdt.jpg", 0.3, exponent=0.7)
-    assert likelihood == pytest.approx(-9759, abs=3)
+    cover = dcdt.read(oracles / "1013_q75.jpg")
+    changed = change(cover, dcdt.read(oracles / "1013_q75_dcdt.jpg")) != 0
+    chances = chances_of_change(cover, 0.3, exponent=0.7)
+    assert log_likelihood(changed, chances) == pytest.approx(-9759, abs=3)
 
 
 @pytest.mark.parametrize(
-    ("method", "quality", "stego", "payload", "expected"),
-    [
-        ("gued", 75, "gued", 0.4, (3805, 442)),
-        ("gued", 95, "gued", 0.2, (4244, 475)),
-        ("bet-hill", 95, "bet", 0.2, (4261, 337)),
-    ],
+    ("method", "quality", "suffix", "payload"),
+    [("gued", 75, "gued", 0.4), ("gued", 95, "gued", 0.2), ("bet-hill", 95, "bet", 0.2)],
 )
-def test_gued_and_bet_predict_the_authors_changes(
-    level, oracles, method, quality, stego, payload, expected
-):
-    names = f"1013_q{quality}.jpg", f"1013_q{quality}_{stego}.jpg"
-    likelihood, *changes = fit(oracles, *names, payload, method=method)
-    assert changes == pytest.approx(expected, abs=2)
-    assert likelihood > fit(oracles, *names, payload, method="uerd")[0] + 300
+def test_gued_and_bet_predict_the_authors_changes(level, oracles, method, quality, suffix, payload):
+    cover = dcdt.read(oracles / f"1013_q{quality}.jpg")
+    changed = change(cover, dcdt.read(oracles / f"1013_q{quality}_{suffix}.jpg")) != 0
+    chances = chances_of_change(cover, payload, method=method)
+    modes = np.tile(np.arange(64).reshape(8, 8), (64, 64))
+    # Ten groups, from the costliest coefficients to the cheapest, that expect as many changes each.
+    order = np.argsort(chances, axis=None)
+    tenths = np.empty(chances.size, int)
+    tenths[order] = 9.999 * chances.ravel()[order].cumsum() / chances.sum()
+
+    groupings = {"in all": 0 * modes, "at DC": modes == 0, "by mode": modes, "by cost": tenths}
+    for name, groups in groupings.items():
+        assert p_value(changed, chances, groups) > 0.01, name
+    by_uerd = chances_of_change(cover, payload, method="uerd")
+    assert log_likelihood(changed, chances) > log_likelihood(changed, by_uerd) + 300
 
 
 def test_spatial_costs(level, oracles, matlab):

@@ -1,0 +1,95 @@
+"""Write tests/golden.json, which lets a clone without the reference data guard every method.
+
+    python scripts/make_golden.py
+
+The values are dcdt's own results on generated covers, so they show that a result has changed and
+not that it is right. Run this only for a new method or an intended change, and only once
+tests/test_oracles.py passes with the reference data. Read the difference before you commit it.
+"""
+
+import io
+import json
+import platform
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import PIL.Image
+
+import dcdt_cli as dcdt
+from dcdt_cli import _kernels
+from dcdt_cli.arrays import AnyArray, Float64, blocks, tiled
+from dcdt_cli.costs.methods import METHODS
+from dcdt_cli.jpeg.dct import BASIS
+from dcdt_cli.jpeg.image import with_coefficients
+from dcdt_cli.steganalysis.detectors import DETECTORS
+
+PATH = Path(__file__).parents[1] / "tests" / "golden.json"
+
+# A cover is a quality, and whether it has a flat area. Features get no flat area, because its
+# residuals lie exactly between two bins, where rounding decides.
+COST_COVERS = {"q75-flat": (75, True), "q90": (90, False)}
+FEATURE_COVERS = {"q40": (40, False), "q90": (90, False)}
+
+_SHAPE = (64, 88)
+_PAYLOAD = 0.3
+_PROJECTIONS = 6
+
+
+@cache
+def cover(quality: int, flat: bool) -> dcdt.Image:
+    """Waves, an edge, clipped highlights and growing noise, the same on every machine.
+
+    RandomState's stream is frozen, and only the quantization table comes from Pillow.
+    """
+    y, x = np.indices(_SHAPE)
+    pixels = 120 + 60 * np.sin(x / 5 + y / 9) + 90 * (x + 2 * y > 150) - 70 * (x < 12)
+    pixels += np.random.RandomState(0).normal(size=_SHAPE) * (4 + x / 4)
+    if flat:
+        pixels[:24, 24:56] = 181
+
+    file = io.BytesIO()
+    PIL.Image.new("L", _SHAPE[::-1]).save(file, "JPEG", quality=quality)
+    blank = dcdt.read(file.getvalue())
+    unrounded = BASIS @ blocks(pixels - 128) @ BASIS.T / blank.quant_tables[0]
+    return with_coefficients(blank, [tiled(unrounded.round().astype(np.int16))])
+
+
+def digest(values: AnyArray) -> Float64:
+    """The mean, and a few sums with random signs over the square root of the number of values.
+
+    Errors move each of those sums by about their root mean square, wherever they are.
+    """
+    flat = values.ravel().astype(np.float64)
+    signs = np.random.RandomState(1).choice([-1, 1], (_PROJECTIONS, flat.size))
+    return np.array([flat.mean(), *(signs @ flat / np.sqrt(flat.size))])
+
+
+def cost_digest(method: str, name: str) -> Float64:
+    """The digest of ln ρ, for +1 and then for −1."""
+    return digest(np.log(dcdt.cost(cover(*COST_COVERS[name]), method, payload=_PAYLOAD)))
+
+
+def feature_digest(detector: str, name: str) -> Float64:
+    """The digest of the features."""
+    return digest(dcdt.features(cover(*FEATURE_COVERS[name]), detector, payload=_PAYLOAD))
+
+
+def main() -> None:
+    _kernels.use("portable")
+    entries: dict[str, object] = {
+        "made by": f"scripts/make_golden.py, with dcdt {dcdt.__version__} and its portable kernels",
+        "made on": f"{platform.machine()}, NumPy {np.__version__}, Pillow {PIL.__version__}",
+    }
+    for method in METHODS:
+        for name in COST_COVERS:
+            entries[f"{method} {name}"] = cost_digest(method, name).round(6).tolist()
+    for detector in DETECTORS:
+        for name in FEATURE_COVERS:
+            entries[f"{detector} {name}"] = feature_digest(detector, name).round(6).tolist()
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+    PATH.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main()
