@@ -5,15 +5,28 @@ The names in `__all__` are the whole public interface; the submodules are not pa
 
 from typing import TYPE_CHECKING
 
-from dcdt_cli.errors import CapacityError, DcdtError, ImageError, NoMessageError, UsageError
+from dcdt_cli.errors import (
+    CapacityError,
+    DcdtError,
+    Hazard,
+    HazardError,
+    HazardWarning,
+    ImageError,
+    NoMessageError,
+    UsageError,
+)
 
 __version__ = "0.1.0"
 __all__ = [
     "CapacityError",
     "Costs",
     "DcdtError",
+    "Hazard",
+    "HazardError",
+    "HazardWarning",
     "Image",
     "ImageError",
+    "Inspection",
     "NoMessageError",
     "UsageError",
     "capacity",
@@ -21,6 +34,7 @@ __all__ = [
     "embed",
     "extract",
     "features",
+    "inspect",
     "read",
     "simulate",
     "write",
@@ -30,11 +44,13 @@ if TYPE_CHECKING:
     from dcdt_cli.api import (
         Costs,
         Image,
+        Inspection,
         capacity,
         cost,
         embed,
         extract,
         features,
+        inspect,
         read,
         simulate,
         write,

@@ -1,4 +1,27 @@
-"""The failures that a caller can act on, each with its exit status."""
+"""The failures that a caller can act on, each with its exit status, and the hazards."""
+
+from typing import NamedTuple
+
+
+class Hazard(NamedTuple):
+    """Something that makes a hidden message easier to find or read, or gives more away.
+
+    Attributes
+    ----------
+    name : str
+        A short name that stays the same in every release, such as "recompressed".
+    cause : str
+        What is wrong, in plain words.
+    remedy : str
+        What to do about it.
+    """
+
+    name: str
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.cause}; {self.remedy} [{self.name}]"
 
 
 class DcdtError(Exception):
@@ -29,3 +52,24 @@ class NoMessageError(DcdtError):
     """There is no message, or the passphrase is wrong, or the file was altered."""
 
     exit_status = 5
+
+
+class HazardError(DcdtError):
+    """Strict embedding met some hazards, which `hazards` lists, and so embedded nothing."""
+
+    exit_status = 6
+
+    def __init__(self, hazards: tuple[Hazard, ...]) -> None:
+        super().__init__(hazards)
+        self.hazards = hazards
+
+    def __str__(self) -> str:
+        return "nothing was embedded, as --strict asks: " + "; also, ".join(map(str, self.hazards))
+
+
+class HazardWarning(UserWarning):
+    """Embedding met the hazard `hazard`, and went on."""
+
+    def __init__(self, hazard: Hazard) -> None:
+        super().__init__(hazard)
+        self.hazard = hazard

@@ -97,7 +97,7 @@ def writing(path: StrPath, *, replace: bool = True, durable: bool = False) -> It
         try:
             with open(draft, "xb") as file:
                 if replace and os.path.isfile(target):
-                    os.chmod(draft, os.stat(target).st_mode & 0o777)
+                    _copy_permissions(target, draft)
                 yield file
                 if durable:
                     file.flush()
@@ -111,6 +111,11 @@ def writing(path: StrPath, *, replace: bool = True, durable: bool = False) -> It
                 os.unlink(draft)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
+
+
+def _copy_permissions(old: StrPath, new: str) -> None:
+    with contextlib.suppress(OSError):  # A camera card's file system has none to set.
+        os.chmod(new, os.stat(old).st_mode & 0o777)
 
 
 def _claim(draft: str, target: StrPath) -> None:

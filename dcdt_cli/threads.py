@@ -1,6 +1,5 @@
 """Spreading one image's work over threads. The kernels release the GIL."""
 
-import os
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -10,13 +9,6 @@ _Result = TypeVar("_Result")
 
 SMALL = 1 << 20
 """On an image with no more coefficients than this, threads don't repay their start."""
-
-
-def core_count() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def run_all(

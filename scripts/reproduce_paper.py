@@ -13,13 +13,14 @@ from scipy.stats import spearmanr
 
 import dcdt_cli as dcdt
 from dcdt_cli.arrays import blocks
-from dcdt_cli.batch.inputs import find_inputs
+from dcdt_cli.batch.inputs import find_inputs, kind_by_suffix
 from dcdt_cli.costs.baselines import gued, uerd
 from dcdt_cli.costs.filters.separable import block_sums, correlate
 from dcdt_cli.costs.filters.wavelets import BANK
 from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
+from dcdt_cli.originals.preparation import Preparation
 
 PAYLOAD = 0.4
 TIMED = ("uerd", "juniward", "gued", "bet-hill", "dcdt-hill")
@@ -78,13 +79,11 @@ def draw(means, qualities, path):
 
 
 def images_in(folder):
-    try:
-        originals = find_inputs([folder], originals=True)
-    except dcdt.UsageError:
-        yield from (dcdt.read(source.path) for source in find_inputs([folder]))
-        return
-    for source in originals:
-        for quality in (75, 95):  # the paper does not use the rounding errors
+    for source in find_inputs([folder], print, Preparation(quality=75)):
+        if kind_by_suffix(source.path) == "JPEG":
+            yield dcdt.read(source.path)
+            continue
+        for quality in (75, 95):  # The paper does not use the rounding errors.
             yield with_coefficients(dcdt.read(source.path, quality=quality), [])
 
 

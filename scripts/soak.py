@@ -6,6 +6,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -41,7 +42,7 @@ def soak_embeds(count):
     while tally["embeds"] < count:
         cover = dcdt.read(random_cover(rng))
         options = {
-            "method": rng.choice(list(METHODS)),
+            "method": rng.choice([None, *METHODS]),
             "channels": rng.choice(["luma", "all"]),
             "max_payload": rng.choice([0.5, 0.5, 0.5, 3]),
         }
@@ -112,6 +113,7 @@ def soak_batch(count):
 @click.option("--embeds", default=5000)
 @click.option("--files", default=2000)
 def main(embeds, files):
+    warnings.filterwarnings("ignore", category=dcdt.HazardWarning)
     sys.exit(not all([soak_embeds(embeds), soak_batch(files)]))
 
 

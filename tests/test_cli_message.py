@@ -15,9 +15,9 @@ MESSAGE = bytes(range(100))
 def test_the_first_use(cli):
     ran = cli("embed cover.jpg -m msg.bin")
     assert re.fullmatch(r"cover.stego.jpg: 100 bytes, 0\.\d+ bpnzAC, \d+ changes\n", ran.out)
-    assert (
-        ran.err
-        == "dcdt: warning: no passphrase, so anyone can extract the message; set one with -p\n"
+    assert ran.err.splitlines()[-1] == (
+        "dcdt: warning: no passphrase, so anyone can extract the message; set one with -p"
+        " [no-passphrase]"
     )
     assert cli("extract cover.stego.jpg") == (0, MESSAGE, "")
     assert cli("extract cover.stego.jpg -o /dev/stdout") == (0, MESSAGE, "")
@@ -52,7 +52,7 @@ def test_nothing_is_overwritten_without_force(cli, here):
 
 
 def test_each_source_of_a_passphrase(cli, here, monkeypatch):
-    assert cli("embed cover.jpg -m msg.bin -p sésame").err == ""
+    assert "passphrase" not in cli("embed cover.jpg -m msg.bin -p sésame").err
     for words in ("", "-p wrong"):
         assert cli(f"extract cover.stego.jpg -o out.bin {words}", status=5).err.count("\n") == 1
     assert not (here / "out.bin").exists()

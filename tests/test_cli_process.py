@@ -105,7 +105,7 @@ def test_a_write_that_fails_part_way_leaves_the_old_file(here):
 
 def test_ctrl_c_stops_a_batch_and_leaves_only_whole_files(here):
     fill_folder(here / "covers", 24, size=200, quality=95)
-    words = "embed covers -m msg.bin -o out --height 15 -p key -j 2"
+    words = "embed covers -m msg.bin -o out --height 15 -p key -j 2 --json -q"
     child = subprocess.Popen(
         [*DCDT, *words.split()],
         stdout=subprocess.PIPE,

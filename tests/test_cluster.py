@@ -1,6 +1,7 @@
 """Against a real Dask scheduler and worker processes, on loopback."""
 
 import os
+import pickle
 import signal
 import socket
 import subprocess
@@ -9,6 +10,8 @@ import time
 import numpy as np
 import pytest
 from samples import DCDT, fill_folder
+
+from dcdt_cli.batch import remote
 
 
 @pytest.fixture(scope="module")
@@ -66,3 +69,35 @@ def test_an_absent_scheduler_is_named(cli, monkeypatch):
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         assert address in cli("simulate cover.jpg --payload 0.1 --scheduler", address, status=1).err
+
+
+OTHER_WORKERS = {
+    "another dcdt": ("import dcdt_cli; dcdt_cli.__version__ = '9.9'", "has dcdt 9.9"),
+    "no dcdt": ("import sys; sys.modules['dcdt_cli'] = None", "another dcdt, or none"),
+    "another Python": (
+        "import platform; platform.python_version_tuple = lambda: ('3', '99', '0')",
+        "on Python 3.99",
+    ),
+}
+
+
+@pytest.mark.parametrize(("preload", "cause"), OTHER_WORKERS.values(), ids=OTHER_WORKERS)
+def test_an_empty_cluster_and_an_unfit_late_worker_each_get_a_line(here, preload, cause):
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=0, preload=preload + "\n", **options) as empty:
+        words = f"features cover.jpg --detector dctr -o f.npz --scheduler {empty.scheduler_address}"
+        with subprocess.Popen([*DCDT, *words.split()], stderr=subprocess.PIPE, text=True) as child:
+            assert "has no workers; waiting" in child.stderr.readline()
+            empty.scale(1)
+            (line,) = child.stderr.read().splitlines()
+        assert len(empty.scheduler.workers) == 1  # The check did not kill it.
+    assert (child.returncode, cause in line) == (1, True)
+    assert os.listdir(os.environ["DCDT_CACHE"]) == []
+
+
+def test_each_task_checks_the_worker_that_it_lands_on():
+    task = pickle.dumps((abs, -3))
+    assert pickle.loads(eval(remote.RUN, {"wanted": remote.identity(), "task": task})) == 3
+    assert eval(remote.RUN, {"wanted": "dcdt 9.9", "task": task}) == remote.identity()

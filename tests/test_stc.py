@@ -95,7 +95,11 @@ def test_distortion_nears_the_bound_as_the_height_grows():
     rho = dcdt.cost(image).rho_p1
     bound = 2 * gibbs.probabilities(flatten([dcdt.cost(image)]), 8 * count)[0] @ rho.ravel()
     ratios = [
-        rho[change(image, dcdt.embed(image, random_bytes(count - 38), height=h)) != 0].sum() / bound
+        rho[
+            change(image, dcdt.embed(image, random_bytes(count - 38), height=h, method="dcdt-hill"))
+            != 0
+        ].sum()
+        / bound
         for h in (6, 9, 12)
     ]
     assert 1 < ratios[2] < ratios[1] < ratios[0]

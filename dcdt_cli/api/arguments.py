@@ -2,8 +2,8 @@
 
 import operator
 
+from dcdt_cli.cores import core_count
 from dcdt_cli.errors import UsageError
-from dcdt_cli.threads import core_count
 
 
 def thread_count(jobs: int | None) -> int:

@@ -7,10 +7,16 @@ from dcdt_cli import files
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.originals.load import load
+from dcdt_cli.originals.preparation import Preparation
 
 
-def read(source: StrPath | bytes | BinaryIO, *, quality: int | None = None) -> Image:
+def read(
+    source: StrPath | bytes | BinaryIO,
+    *,
+    quality: int | None = None,
+    resize: int | None = None,
+    strip_metadata: bool = False,
+) -> Image:
     """Read a JPEG as it is, or compress another picture to one.
 
     Parameters
@@ -20,6 +26,12 @@ def read(source: StrPath | bytes | BinaryIO, *, quality: int | None = None) -> I
     quality : int, optional
         Compress the picture at this JPEG quality, from 1 to 100. The image then knows its
         rounding errors, which make `embed` and `simulate` much harder to detect.
+    resize : int, optional
+        Scale the picture down until its long side is at most this many pixels, and compress it,
+        by default at quality 80. This removes the traces of an earlier compression, and all
+        metadata. Either option takes JPEG, PNG, TIFF, PGM, PPM, BMP, WebP, AVIF and HEIC.
+    strip_metadata : bool, optional
+        Drop a JPEG's metadata, except its orientation and colour profile.
 
     Returns
     -------
@@ -43,6 +55,8 @@ def read(source: StrPath | bytes | BinaryIO, *, quality: int | None = None) -> I
     >>> cover = dcdt.read("cover.jpg")
     >>> cover.width, cover.height, cover.quality
     (264, 200, 75)
+    >>> dcdt.read("cover.jpg", resize=132).height
+    100
     """
     if isinstance(source, bytes | bytearray | memoryview):
         data = bytes(source)
@@ -53,7 +67,7 @@ def read(source: StrPath | bytes | BinaryIO, *, quality: int | None = None) -> I
         data = files.read_image(source)
     else:
         raise TypeError(f"expected a path, bytes or an open file, not {type(source).__name__}")
-    return load(data, quality, "pass quality= to compress it")
+    return Preparation(quality, resize, strip_metadata).apply(data, "pass quality= or resize=")
 
 
 def write(image: Image, target: StrPath | BinaryIO) -> None:

@@ -1,4 +1,6 @@
-"""Hiding and recovering messages."""
+"""Judging covers, and hiding and recovering messages."""
+
+import warnings
 
 from dcdt_cli import embedding
 from dcdt_cli.api.arguments import thread_count
@@ -7,6 +9,7 @@ from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.errors import HazardWarning
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import capacity as limits
@@ -14,6 +17,8 @@ from dcdt_cli.message import keys, receiver
 from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.sender import CodeOptions
+from dcdt_cli.safety import inspection
+from dcdt_cli.safety.inspection import Inspection
 
 
 def embed(
@@ -21,7 +26,8 @@ def embed(
     message: bytes,
     passphrase: str | None = None,
     *,
-    method: str = PAPER_METHOD,
+    strict: bool = False,
+    method: str | None = None,
     height: int = DEFAULT_HEIGHT,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -45,8 +51,11 @@ def embed(
         What to hide. It is compressed if that makes it shorter.
     passphrase : str, optional
         Encrypts the message. Without one, anyone can extract it.
+    strict : bool, optional
+        Raise HazardError on any hazard, instead of warning of it.
     method : str, optional
-        The cost function, which decides where the changes go. The receiver need not know it.
+        The cost function, which decides where the changes go. The receiver need not know it. The
+        default is "dcdt-plus", or "dcdt-hill" with an exponent or own costs.
     height : int, optional
         The code's constraint height, from 6 to 15. Raising it by one doubles the coding time, and
         lowers the total cost of the changes by about 1%.
@@ -66,8 +75,16 @@ def embed(
     ------
     CapacityError
         If the message does not fit.
+    HazardError
+        If `strict` is true and there is a hazard.
     UsageError
         If an argument is out of range.
+
+    Warns
+    -----
+    HazardWarning
+        For each hazard of the cover, as `inspect` lists them, and for "payload" (a message over
+        the advised size), "no-passphrase" and "empty-message".
 
     References
     ----------
@@ -84,9 +101,13 @@ def embed(
         raise TypeError("the message must be bytes; encode the text first")
     keys.normalize(passphrase)
     parameters = Parameters(ud_threshold, ud_penalty)
-    scheme = Scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
+    scheme = _scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
     content, code = Content.of(memoryview(message).tobytes()), CodeOptions(height, max_payload)
-    return embedding.embed(cover, content, passphrase, scheme, code, thread_count(jobs)).stego
+    request = embedding.Request(content, code, passphrase is not None, strict)
+    done = embedding.embed(cover, scheme, request, passphrase, thread_count(jobs))
+    for hazard in done.hazards:
+        warnings.warn(HazardWarning(hazard), stacklevel=2)
+    return done.stego
 
 
 def extract(stego: Image, passphrase: str | None = None, *, jobs: int | None = None) -> bytes:
@@ -123,7 +144,7 @@ def extract(stego: Image, passphrase: str | None = None, *, jobs: int | None = N
 def capacity(
     cover: Image,
     *,
-    method: str = PAPER_METHOD,
+    method: str | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
     costs: ReadyCosts | None = None,
@@ -134,7 +155,7 @@ def capacity(
     side_informed: bool = True,
     jobs: int | None = None,
 ) -> int:
-    """Say how many bytes fit in an image. This is what fits, not what is safe.
+    """Say how many bytes fit in an image. This is what fits, not what is safe: see `inspect`.
 
     Parameters
     ----------
@@ -165,5 +186,59 @@ def capacity(
     True
     """
     parameters = Parameters(ud_threshold, ud_penalty)
-    scheme = Scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
+    scheme = _scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
     return max(limits.capacity(cover, scheme, max_payload, thread_count(jobs)), 0)
+
+
+def inspect(cover: Image, *, method: str | None = None, jobs: int | None = None) -> Inspection:
+    """Say whether an image is a good cover, and how long a message it can hide well.
+
+    Parameters
+    ----------
+    cover : Image
+        The image, read just as it will be for `embed`.
+    method : str, optional
+        As it will be given to `embed`.
+    jobs : int, optional
+        As in `cost`.
+
+    Returns
+    -------
+    Inspection
+        The image's size, quality and capacity, the advised size of a message, and the hazards.
+        The advised size follows the square root law [1]_.
+
+    Raises
+    ------
+    ImageError
+        If the file's structure lets no coefficient change.
+
+    References
+    ----------
+    .. [1] A. Ker, T. Pevný, J. Kodovský and J. Fridrich, "The square root law of steganographic
+           capacity", ACM Workshop on Multimedia and Security, 2008.
+
+    Examples
+    --------
+    >>> found = dcdt.inspect(dcdt.read("cover.jpg"))
+    >>> found.advised_bytes < found.capacity_bytes
+    True
+    >>> dcdt.inspect(dcdt.read("cover.jpg", quality=90)).hazards
+    ['recompressed']
+    """
+    scheme = Scheme(method or PAPER_METHOD).for_messages(chosen=method is not None)
+    return inspection.inspect(cover, scheme, DEFAULT_MAX_PAYLOAD, thread_count(jobs))
+
+
+def _scheme(
+    method: str | None,
+    exponent: float | StrPath | None,
+    channels: str,
+    spatial_cost: SpatialCost | None,
+    costs: ReadyCosts | None,
+    parameters: Parameters,
+    side_informed: bool,
+) -> Scheme:
+    named = PAPER_METHOD if method is None else method
+    scheme = Scheme(named, exponent, channels, spatial_cost, costs, parameters, side_informed)
+    return scheme.for_messages(chosen=method is not None or exponent is not None)

@@ -1,20 +1,75 @@
 """Running a job on a Dask cluster. Files are read and written here; only bytes travel."""
 
 import logging
+import pickle
+import time
 import uuid
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from dcdt_cli import __version__
+from dcdt_cli.batch import remote
 from dcdt_cli.errors import DcdtError
 from dcdt_cli.job import Job, attempt
 
 _AHEAD_PER_THREAD = 4
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 1.0
 
 
-def run(job: Job, items: Sequence[Any], address: str) -> Iterator[tuple[int, Any]]:
+def run(
+    job: Job, items: Sequence[Any], address: str, warn: Callable[[str], None]
+) -> Iterator[tuple[int, Any]]:
     """Yield the index and the result of each item as it finishes."""
+    with _connect(address) as client:
+        workers = _Workers(client, address, warn)
+        running: dict[Any, int] = {}
+        waiting = list(reversed(range(len(items))))
+        while waiting or running:
+            ahead = _AHEAD_PER_THREAD * workers.threads()
+            while waiting and len(running) < ahead:
+                index = waiting.pop()
+                loaded = attempt(job.load, items[index])
+                if isinstance(loaded, DcdtError):
+                    yield index, loaded
+                else:
+                    running[_submit(client, job, loaded)] = index
+            for future in _finished(list(running)):
+                index, computed = running.pop(future), _result(future)
+                failed = isinstance(computed, DcdtError)
+                yield index, computed if failed else attempt(job.store, items[index], computed)
+
+
+class _Workers:
+    """Keeps watch on the workers, which come and go."""
+
+    def __init__(self, client: Any, address: str, warn: Callable[[str], None]) -> None:
+        self._client, self._address, self._warn = client, address, warn
+        self._threads: dict[str, int] | None = None
+        self._next_look = 0.0
+
+    def threads(self) -> int:
+        """How many tasks can run at once. Raises DcdtError if a new worker is unfit."""
+        if self._threads is None or time.monotonic() > self._next_look:
+            before, self._threads = self._threads, self._client.nthreads()
+            self._next_look = time.monotonic() + _POLL_SECONDS
+            if not self._threads and before != {}:
+                self._warn(f"the cluster at {self._address} has no workers; waiting for one")
+            if new := [worker for worker in self._threads if worker not in (before or {})]:
+                self._check(new)
+        return sum(self._threads.values())
+
+    def _check(self, new: list[str]) -> None:
+        try:
+            answers = self._client.run(eval, remote.IDENTIFY, {}, workers=new, on_error="return")
+        except OSError:  # A worker has just left. Each task checks its worker anyway.
+            return
+        for worker, found in answers.items():
+            if isinstance(found, str | ImportError) and found != remote.identity():
+                raise _unfit(f"worker {worker}", found)
+
+
+def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
@@ -23,65 +78,53 @@ def run(job: Job, items: Sequence[Any], address: str) -> Iterator[tuple[int, Any
     for name in list(logging.root.manager.loggerDict):
         if name.startswith(("distributed", "tornado")):
             logging.getLogger(name).disabled = True
+    warnings.filterwarnings("ignore", module="distributed")
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise DcdtError(f"can't reach a Dask scheduler at {address}: {error}") from None
 
-    with client:
-        _check_workers(client)
-        running: dict[Any, int] = {}
-        finished = distributed.as_completed(loop=client.loop)
-        waiting = list(reversed(range(len(items))))
-        ahead = 0
-        while waiting or running:
-            if not ahead or len(waiting) % 256 == 0:  # workers come and go
-                ahead = _AHEAD_PER_THREAD * max(sum(client.nthreads().values()), 1)
-            while waiting and len(running) < ahead:
-                index = waiting.pop()
-                loaded = attempt(job.load, items[index])
-                if isinstance(loaded, DcdtError):
-                    yield index, loaded
-                    continue
-                future = client.submit(_Task(job.compute, loaded), key=f"dcdt-{uuid.uuid4().hex}")
-                running[future] = index
-                finished.add(future)
-            if running:
-                future = next(finished)
-                index, computed = running.pop(future), _result(future)
-                failed = isinstance(computed, DcdtError)
-                yield index, computed if failed else attempt(job.store, items[index], computed)
+
+def _submit(client: Any, job: Job, loaded: Any) -> Any:
+    names = {"wanted": remote.identity(), "task": pickle.dumps((job.compute, loaded))}
+    return client.submit(eval, remote.RUN, names, key=f"dcdt-{uuid.uuid4().hex}")
 
 
-class _Task:
-    """Holds its argument where Dask won't look into it for keys and nested tasks."""
+def _finished(futures: list[Any]) -> list[Any]:
+    """Wait a moment for some of the futures."""
+    import distributed
 
-    def __init__(self, compute: Any, loaded: Any) -> None:
-        self.compute, self.loaded = compute, loaded
-
-    def __call__(self) -> Any:
-        return attempt(self.compute, self.loaded)
+    if not futures:
+        time.sleep(_POLL_SECONDS / 4)
+        return []
+    try:
+        return list(distributed.wait(futures, _POLL_SECONDS, "FIRST_COMPLETED").done)
+    except TimeoutError:
+        return []
+    except Exception as error:
+        raise _cluster_failure(error) from None
 
 
 def _result(future: Any) -> Any:
     import distributed
 
     try:
-        return future.result()
+        answer = future.result()
     except distributed.KilledWorker:
         return DcdtError("every worker that took this file died")
+    except ImportError as error:
+        raise _unfit("a worker", error) from None
     except Exception as error:
-        raise DcdtError(f"the cluster failed: {error or type(error).__name__}") from None
+        raise _cluster_failure(error) from None
+    if isinstance(answer, str):
+        raise _unfit("a worker", answer)
+    return pickle.loads(answer)
 
 
-def _check_workers(client: Any) -> None:
-    def version() -> str:  # nested, so that it is sent whole to a worker that lacks dcdt
-        try:
-            import dcdt_cli
-        except ImportError:
-            return "no dcdt"
-        return dcdt_cli.__version__
+def _unfit(worker: str, found: str | ImportError) -> DcdtError:
+    has = found if isinstance(found, str) else "another dcdt, or none"
+    return DcdtError(f"{worker} has {has}; install {remote.identity()} on every worker")
 
-    for worker, found in client.run(version, on_error="ignore").items():
-        if found != __version__:
-            raise DcdtError(f"worker {worker} has {found}, but needs dcdt {__version__}")
+
+def _cluster_failure(error: Exception) -> DcdtError:
+    return DcdtError(f"the cluster failed: {str(error) or type(error).__name__}")

@@ -2,18 +2,21 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from dcdt_cli import files
 from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg import formats
+from dcdt_cli.originals.preparation import Preparation
 
 STREAM = "-"
 """The name of standard input or standard output."""
 
-JPEG_SUFFIXES = (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo")
-_ORIGINAL_SUFFIXES = (".png", ".tif", ".tiff", ".pgm", ".ppm", ".pnm")
+JPEG_SUFFIXES = formats.SUFFIXES["JPEG"]
+_KIND_BY_SUFFIX = {suffix: kind for kind, own in formats.SUFFIXES.items() for suffix in own}
+_AS_IT_IS = Preparation()
 
 
 class Input(NamedTuple):
@@ -27,8 +30,7 @@ class Input(NamedTuple):
     def stem(self) -> str:
         """The name without its folder or an image suffix."""
         name = "stdin" if self.path == STREAM else os.path.basename(self.path)
-        stem, suffix = os.path.splitext(name)
-        return stem if suffix.lower() in JPEG_SUFFIXES + _ORIGINAL_SUFFIXES else name
+        return os.path.splitext(name)[0] if kind_by_suffix(name) in formats.PICTURES else name
 
     def read(self) -> bytes:
         """The bytes."""
@@ -47,8 +49,10 @@ def check_stdin_once(*paths: str | None) -> None:
         raise UsageError("standard input can be read only once; give the rest as files")
 
 
-def find_inputs(arguments: Sequence[str], originals: bool = False) -> list[Input]:
-    """Expand folders to the JPEGs directly in them, or to the `originals`, by name."""
+def find_inputs(
+    arguments: Sequence[str], warn: Callable[[str], None], preparation: Preparation = _AS_IT_IS
+) -> list[Input]:
+    """Expand each folder to the images directly in it that `preparation` takes, by name."""
     check_stdin_once(*arguments)
     inputs = []
     for argument in arguments:
@@ -57,31 +61,59 @@ def find_inputs(arguments: Sequence[str], originals: bool = False) -> list[Input
                 raise UsageError("'-' expects an image on standard input")
             inputs.append(Input(STREAM, files.read_image(sys.stdin.buffer)))
         elif os.path.isdir(argument):
-            inputs += [Input(path, in_folder=True) for path in _images_in(argument, originals)]
+            inputs += _images_in(argument, warn, preparation)
         else:
             inputs.append(Input(argument))
     return inputs
 
 
-def _images_in(folder: str, originals: bool) -> list[str]:
+def _images_in(folder: str, warn: Callable[[str], None], preparation: Preparation) -> list[Input]:
     paths = sorted(e.path for e in os.scandir(folder) if e.is_file() and e.name[0] != ".")
-    found = [path for path in paths if _is_image(path, originals)]
-    if found:
-        return found
-    hint = "; for PNG, TIFF, PGM or PPM originals, give --quality"
-    if originals:
-        raise UsageError(f"{folder}: no PNG, TIFF, PGM or PPM in this folder, as --quality expects")
-    others = any(_is_image(path, True) for path in paths)
-    raise UsageError(f"{folder}: no JPEG in this folder{hint if others else ''}")
+    kinds = {Input(path, in_folder=True): kind for path in paths if (kind := _kind_of(path))}
+    found = _wanted(kinds, preparation)
+    skipped = Counter(kinds.values()) - Counter(kinds[source] for source in found)
+    counts = ", ".join(f"{count} {kind}" for kind, count in skipped.most_common())
+    hint = ""
+    if not preparation.compresses and skipped.keys() & formats.PICTURES:
+        hint = "; to use other formats than JPEG as covers, give --quality or --resize"
+    if not found:
+        what = "picture that dcdt can decode" if preparation.compresses else "JPEG"
+        others = f", only {counts}" if skipped else ""
+        raise UsageError(f"{folder}: no {what} in this folder{others}{hint}")
+    if skipped:
+        warn(f"{folder}: skipped {skipped.total()} of {len(kinds)} images ({counts}){hint}")
+    return found
 
 
-def _is_image(path: str, originals: bool) -> bool:
-    suffix = os.path.splitext(path)[1].lower()
-    if suffix in JPEG_SUFFIXES + _ORIGINAL_SUFFIXES:
-        return (suffix in _ORIGINAL_SUFFIXES) == originals
+def _wanted(kinds: dict[Input, str], preparation: Preparation) -> list[Input]:
+    if not preparation.compresses:
+        return [source for source, kind in kinds.items() if kind == "JPEG"]
+    pictures = [source for source, kind in kinds.items() if kind in formats.PICTURES]
+    originals = {source.stem for source in pictures if kinds[source] in formats.UNCOMPRESSED}
+    if preparation.resize or not originals:
+        return pictures
+    # Beside lossless originals, JPEGs and files of the same name are copies or earlier results.
+    return [
+        source
+        for source in pictures
+        if kinds[source] in formats.UNCOMPRESSED
+        or (kinds[source] != "JPEG" and source.stem not in originals)
+    ]
+
+
+def kind_by_suffix(path: str) -> str | None:
+    """The image format that a file's name claims."""
+    return _KIND_BY_SUFFIX.get(os.path.splitext(path)[1].lower())
+
+
+def _kind_of(path: str) -> str | None:
+    """The image format of a file. The commonest suffixes are trusted, to save opening it."""
+    by_suffix = kind_by_suffix(path)
+    if by_suffix in ("JPEG", "RAW", *formats.UNCOMPRESSED):
+        return by_suffix
     try:
         with open(path, "rb") as file:
-            kind = formats.identify(file.read(32))
+            kind = formats.identify(file.read(64))
     except OSError:
-        return False
-    return kind in formats.UNCOMPRESSED if originals else kind == "JPEG"
+        kind = None
+    return kind if kind in formats.SUFFIXES else by_suffix

@@ -31,10 +31,11 @@ class Task(NamedTuple):
 
 
 class Product(NamedTuple, Generic[Report]):
-    """What a worker makes of one input: a report, and the contents of each output."""
+    """What a worker makes of one input: a report, the contents of each output, and warnings."""
 
     report: Report
     contents: Sequence[bytes] = ()
+    warnings: Sequence[str] = ()
 
 
 class Outcome(NamedTuple, Generic[Report]):
@@ -111,6 +112,8 @@ def execute(
             continue
         for content in product.contents:
             batch.reporter.write(content)
+        for warning in product.warnings:
+            batch.reporter.warn(f"{task.source.path}: {warning}")
         yield Outcome(task, product.report)
 
 
@@ -128,4 +131,4 @@ def _store(force: bool, durable: bool, task: Task, product: Product[Report]) -> 
         if path != STREAM:
             with files.writing(path, replace=force, durable=durable) as file:
                 file.write(content)
-    return Product(product.report, [content for path, content in pairs if path == STREAM])
+    return product._replace(contents=[content for path, content in pairs if path == STREAM])

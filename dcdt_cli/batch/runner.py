@@ -82,7 +82,7 @@ class Batch:
         if self.scheduler and items:
             from dcdt_cli.batch import cluster
 
-            return cluster.run(job, items, self.scheduler)
+            return cluster.run(job, items, self.scheduler, self.reporter.warn)
         if len(items) < 2:
             return ((index, job(item)) for index, item in enumerate(items))
         from dcdt_cli.batch import workers

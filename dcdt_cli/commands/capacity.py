@@ -10,13 +10,13 @@ from dcdt_cli.workflows.covers import CoverOptions
 @command("capacity", "dcdt capacity cover.jpg", "dcdt capacity photos/ --max-payload 0.1 --json")
 @run_options.inputs("IMAGE")
 @cover_options.max_payload
-@cover_options.for_embedding
+@cover_options.for_messages
 @run_options.run()
 def capacity(inputs: tuple[str, ...], max_payload: float, covers: CoverOptions, run: Run) -> int:
     """Say how many bytes fit in each image.
 
     That many random bytes fit, and one more does not. A message that compresses may be longer.
-    This is what fits, not what is safe.
+    This is what fits, not what is safe; `dcdt inspect` advises on that.
     """
     outcomes = capacity_of_files(run.batch, inputs, covers, max_payload)
     for task, report in run.console.not_skipped(outcomes):

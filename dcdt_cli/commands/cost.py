@@ -11,6 +11,10 @@ from dcdt_cli.workflows.cost import FORMATS, CostOutput, cost_files
 from dcdt_cli.workflows.covers import CoverOptions
 
 _NEED_PAYLOAD = ", ".join(name for name, method in METHODS.items() if method.needs_payload)
+_LOST_DIRECTION = (
+    "these costs differ for +1 and -1, and .npy keeps only the lesser of the two;"
+    " save .npz or .mat to keep both"
+)
 
 
 @command(
@@ -37,7 +41,7 @@ _NEED_PAYLOAD = ", ".join(name for name, method in METHODS.items() if method.nee
     show_default=True,
     help=f"Bits per non-zero AC coefficient. These methods' costs depend on it: {_NEED_PAYLOAD}.",
 )
-@cover_options.for_costing
+@cover_options.for_costs
 @run_options.run(run_options.force, run_options.skip_existing)
 def cost(
     inputs: tuple[str, ...], output: CostOutput, payload: float, covers: CoverOptions, run: Run
@@ -50,8 +54,10 @@ def cost(
     """
     outcomes = cost_files(run.batch, inputs, covers, payload, output)
     for task, report in run.console.not_skipped(outcomes):
+        if report.lost_direction:
+            run.console.warn(_LOST_DIRECTION)
         summary = f"{report.method}, quality {report.quality}"
         if report.exponent is not None:
             summary += f", p = {report.exponent:g}"
-        run.console.report(task, report._asdict(), summary)
+        run.console.report(task, report.fields(), summary)
     return run.console.status

@@ -21,7 +21,7 @@ def _comparison(
     payloads: Sequence[float],
     detectors: Sequence[str],
     classifiers: Sequence[str],
-    stegos: str | None,
+    stegos: Sequence[str],
     coded: bool,
     height: int,
     exponent: str | None,
@@ -77,6 +77,7 @@ def _comparison(
     option(
         "--stegos",
         type=click.Path(exists=True, file_okay=False),
+        multiple=True,
         metavar="DIR",
         help="Score these stego images, from any tool. They pair with the covers by name.",
     ),
@@ -99,7 +100,7 @@ def evaluate(
 
     A detector is trained on half of the covers and their stego images, and tested on the rest.
     P_E is the mean of its false-alarm and miss rates over ten such splits, so 50% is guessing.
-    --method, --payload, --detector, --classifier and --quality may each be repeated.
+    --method, --payload, --detector, --classifier, --stegos and --quality may each be repeated.
     """
     as_text = experiment_options.prints_text(run, files)
     files.check(run.batch)

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from collections import Counter
 from typing import Any
 
 import click
@@ -11,22 +12,40 @@ from dcdt_cli.commands.support import console
 from dcdt_cli.errors import UsageError
 from dcdt_cli.job import explained
 
-COMMANDS = ("embed", "extract", "capacity", "cost", "simulate", "features", "evaluate", "tune-p")
-
-
+COMMANDS = (
+    "inspect",
+    "embed",
+    "extract",
+    "capacity",
+    "cost",
+    "simulate",
+    "features",
+    "evaluate",
+    "tune-p",
+)
 # A second of these is more likely meant as an addition, as in `evaluate`, than as an override.
 _ONCE_ONLY = ("message", "method", "payload", "detector", "quality")
+
+
+def _check_repeats(command: click.Command, parent: click.Context, arguments: list[str]) -> None:
+    """Click keeps the last value of a repeated option in silence. Refuse that, or warn of it."""
+    lenient = click.Context(command, parent, resilient_parsing=True)
+    values, _, given = command.make_parser(lenient).parse_args([*arguments])
+    for option, count in Counter(given).items():
+        if count < 2 or not isinstance(option, click.Option) or option.multiple:
+            continue
+        if option.name in _ONCE_ONLY:
+            raise UsageError(f"{command.name} takes only one --{option.name}")
+        if not option.is_bool_flag and values.get("quiet") is not True:
+            flag = max(option.opts, key=len)
+            console.note(f"warning: {flag} was given {count} times, and only the last counts")
 
 
 class _LazyGroup(click.Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name, command, rest = super().resolve_command(ctx, args)
-        if command:
-            quiet = click.Context(command, ctx, resilient_parsing=True)
-            given = [option.name for option in command.make_parser(quiet).parse_args([*rest])[2]]
-            for option in _ONCE_ONLY:
-                if given.count(option) > 1:
-                    raise UsageError(f"{name} takes only one --{option}")
+        if command and not ctx.resilient_parsing:
+            _check_repeats(command, ctx, rest)
         return name, command, rest
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -45,11 +64,13 @@ class _LazyGroup(click.Group):
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Exit status: 0 done, 1 other failure, 2 usage, 3 unusable image,
-4 message too long, 5 no message found or wrong passphrase.
+4 message too long, 5 no message found or wrong passphrase,
+6 a hazard under --strict.
 
 \b
 Examples:
-  dcdt embed cover.jpg -m msg.bin -p
+  dcdt inspect cover.jpg
+  dcdt embed cover.jpg --resize 1600 -m msg.bin -p
   dcdt extract cover.stego.jpg -o msg.bin -p
   dcdt evaluate covers/ --method dcdt-hill --method juniward""",
 )

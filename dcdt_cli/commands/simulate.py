@@ -26,7 +26,7 @@ from dcdt_cli.workflows.simulate import SimulateOptions, simulate_files
         help="Give each image the same changes in every run, in any order.  [default: random]",
     ),
     cover_options.stego_outputs,
-    cover_options.for_embedding,
+    cover_options.for_simulation,
 )
 @run_options.run(run_options.force, run_options.skip_existing, run_options.scheduler)
 def simulate(inputs: tuple[str, ...], options: SimulateOptions, run: Run) -> int:

@@ -37,6 +37,10 @@ class Method(NamedTuple):
 
 
 PAPER_METHOD = "dcdt-hill"
+"""The default for research, so that results compare with the paper's."""
+MESSAGE_METHOD = "dcdt-plus"
+"""The default for real messages, because it is the hardest to detect."""
+
 METHODS = {
     "dcdt-hill": Method("paper.dcdt.hill_costs", exponents.HILL),
     "dcdt-hill-ud": Method(

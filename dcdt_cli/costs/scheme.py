@@ -6,11 +6,11 @@ import numpy as np
 
 from dcdt_cli import keystream
 from dcdt_cli.costs import custom, exponents
-from dcdt_cli.costs.methods import PAPER_METHOD, method_named
+from dcdt_cli.costs.methods import MESSAGE_METHOD, PAPER_METHOD, method_named
 from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.side_information import informed
 from dcdt_cli.distortion import WET, Costs
-from dcdt_cli.errors import UsageError
+from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg.image import LARGEST_COEFFICIENT, Image, Plane, planes_of
 from dcdt_cli.simulator.payload import check_payload
 from dcdt_cli.threads import SMALL
@@ -34,6 +34,8 @@ class Scheme:
     """Whether to use the rounding errors of a cover that has them."""
     cap_is_wet: bool = True
     """If false, the highest cost can still be paid, as in the original simulators."""
+    fallback: "Scheme | None" = None
+    """The scheme for a message that does not fit with this one."""
 
     def __post_init__(self) -> None:
         method = method_named(self.method)
@@ -56,6 +58,16 @@ class Scheme:
         """The method's name for reports, which is "custom" for the user's own costs."""
         return self.method if self.costs is None and self.spatial_cost is None else "custom"
 
+    def for_messages(self, chosen: bool) -> "Scheme":
+        """What to embed a real message with: dcdt-plus, unless the user has other wishes.
+
+        `chosen` says that they named a method or an exponent. This scheme becomes the fallback,
+        because on a nearly flat cover the paper's method leaves more coefficients free to change.
+        """
+        if chosen or self.name == "custom":
+            return self
+        return replace(self, method=MESSAGE_METHOD, exponent=None, fallback=self)
+
     def exponent_at(self, quality: int) -> float | None:
         """The exponent for an image of this quality, if the method has one."""
         return self.exponent.at(quality) if isinstance(self.exponent, exponents.Rule) else None
@@ -72,6 +84,7 @@ class Scheme:
         """The costs of each plane in use. Some methods need the `payload` and a random `key`."""
         planes = planes_of(image, self.channels)
         check_payload(payload)
+        _check_unlocked(planes[0])
         exponent = self.exponent_at(image.quality) or 0.0
         threads = threads if planes[0].coefficients.size > SMALL else 1
         costs = []
@@ -97,11 +110,24 @@ class Scheme:
         return method.load(self.parameters)(plane, context)
 
 
+def _check_unlocked(luminance: Plane) -> None:
+    """Refuse a file whose scans leave no AC coefficient of the luminance free to change."""
+    if luminance.locked is not None and luminance.locked.ravel()[1:].all():
+        raise ImageError(
+            "its progressive scans never send the last bit of the luminance's AC coefficients,"
+            " so they can't change by 1; this is unsupported: rewrite the file losslessly with"
+            " `jpegtran -copy all`, or better, give --resize"
+        )
+
+
 def _codable(costs: Costs, plane: Plane) -> Costs:
     """Forbid the changes that the JPEG file could not hold."""
+    y, wet = plane.coefficients, np.float32(WET)
+    if plane.locked is not None:
+        locked = np.tile(plane.locked, (len(y) // 8, y.shape[1] // 8))
+        costs = Costs(*(np.where(locked, wet, one_way) for one_way in costs))
     if plane.statistics.largest < LARGEST_COEFFICIENT:
         return costs
-    y, wet = plane.coefficients, np.float32(WET)
     return Costs(
         np.where(y >= LARGEST_COEFFICIENT, wet, costs.rho_p1),
         np.where(y <= -LARGEST_COEFFICIENT, wet, costs.rho_m1),

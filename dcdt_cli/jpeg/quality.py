@@ -29,3 +29,8 @@ def estimate_quality(steps: AnyArray) -> int:
     """
     distance = np.square(_LOG_TABLES - np.log(steps).ravel()).sum(axis=2)
     return int(distance.min(axis=0).argmin()) + 1
+
+
+def libjpeg_tables() -> AnyArray:
+    """(100, 64): libjpeg's baseline luminance steps at each quality from 1 to 100."""
+    return np.asarray(np.minimum(_WIDE, 255))

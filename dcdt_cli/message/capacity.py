@@ -45,6 +45,15 @@ def coding_limit(dry: NDArray[np.bool_], sample: Index) -> int:
 def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int = 1) -> int:
     """The most bytes that fit without compression, or a negative number if nothing does."""
     most = rate_limit(cover, max_payload, scheme.channels)
+    if not scheme.fallback:
+        return _codable(cover, scheme, most, threads)
+    # The fallback's costs are quicker to compute, and nearly always reach the rate's limit.
+    fits = _codable(cover, scheme.fallback, most, threads)
+    return fits if fits == most else max(fits, _codable(cover, scheme, most, threads))
+
+
+def _codable(cover: Image, scheme: Scheme, most: int, threads: int) -> int:
+    """As many of `most` bytes as the scheme leaves enough dry coefficients for."""
     count = cover.coefficients[0].size
     samples = [preamble.positions(count, stride) for stride in preamble.strides(count)]
     for _ in range(_ROUNDS):  # Which coefficients are wet can itself depend on the payload.

@@ -2,7 +2,9 @@
 
 import unicodedata
 
-from dcdt_cli.errors import UsageError
+from cryptography.exceptions import UnsupportedAlgorithm
+
+from dcdt_cli.errors import DcdtError, UsageError
 from dcdt_cli.keystream import subkey
 
 SALT_BYTES = 16
@@ -28,8 +30,14 @@ def derive(secret: bytes | None, salt: bytes) -> bytes:
     """The master key. Whatever could confirm a guess depends on it, so each guess pays Argon2."""
     if secret is None:
         return subkey(salt + bytes(32 - SALT_BYTES), "dcdt no passphrase")
-    from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
+    try:
+        from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
 
-    return Argon2id(
-        salt=salt, length=32, iterations=_ARGON2_PASSES, lanes=1, memory_cost=_ARGON2_KIB
-    ).derive(secret)
+        return Argon2id(
+            salt=salt, length=32, iterations=_ARGON2_PASSES, lanes=1, memory_cost=_ARGON2_KIB
+        ).derive(secret)
+    except (ImportError, UnsupportedAlgorithm):
+        raise DcdtError(
+            "a passphrase needs Argon2id, which this build of the cryptography package lacks;"
+            " install a current one with `pip install --upgrade --force-reinstall cryptography`"
+        ) from None

@@ -49,16 +49,22 @@ class Sent(NamedTuple):
 
 def plan(cover: Image, content: Content, scheme: Scheme, max_payload: float, threads: int) -> Plan:
     """Cost the cover and place the preamble, or raise CapacityError."""
-    size = len(content.packed)
-    if size <= capacity.rate_limit(cover, max_payload, scheme.channels):
-        payload = capacity.payload_of(cover, size, scheme.channels)
-        costs = flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
-        dry, count = capacity.dry_mask(costs), cover.coefficients[0].size
-        for stride in preamble.strides_for(count, content.bits):
-            sample = preamble.positions(count, stride)
-            if size <= capacity.coding_limit(dry, sample):
-                return Plan(cover, content, scheme, costs, sample)
+    if len(content.packed) <= capacity.rate_limit(cover, max_payload, scheme.channels):
+        for candidate in filter(None, (scheme, scheme.fallback)):
+            if found := _try_plan(cover, content, candidate, threads):
+                return found
     raise _does_not_fit(cover, content, scheme, max_payload)
+
+
+def _try_plan(cover: Image, content: Content, scheme: Scheme, threads: int) -> Plan | None:
+    payload = capacity.payload_of(cover, len(content.packed), scheme.channels)
+    costs = flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
+    dry, count = capacity.dry_mask(costs), cover.coefficients[0].size
+    for stride in preamble.strides_for(count, content.bits):
+        sample = preamble.positions(count, stride)
+        if len(content.packed) <= capacity.coding_limit(dry, sample):
+            return Plan(cover, content, scheme, costs, sample)
+    return None
 
 
 def send(plan: Plan, passphrase: str | None, height: int, threads: int = 1) -> Sent:

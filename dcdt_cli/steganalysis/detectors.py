@@ -16,21 +16,24 @@ class Detector(NamedTuple):
 
     function: str
     needs_channel: bool = False
+    in_union: bool = True
 
 
 DETECTORS = {
     "gfr": Detector("gfr.gfr"),
     "sca-gfr": Detector("gfr.sca_gfr", needs_channel=True),
     "ccjrm": Detector("jrm.ccjrm"),
-    "crop-ccjrm": Detector("jrm.crop_ccjrm"),
+    "crop-ccjrm": Detector("jrm.crop_ccjrm", in_union=False),
     "dctr": Detector("dctr.dctr"),
     "esi": Detector("esi.esi", needs_channel=True),
+    "rounding": Detector("rounding.rounding", in_union=False),
+    "recompression": Detector("recompression.recompression", in_union=False),
 }
-_UNION = [name for name in DETECTORS if name != "crop-ccjrm"]
+_UNION = [name for name, detector in DETECTORS.items() if detector.in_union]
 
 
 def parts(detector: str) -> list[str]:
-    """The feature sets in a name: one, several joined by "+", or "union" for all."""
+    """The feature sets in a name: one, several joined by "+", or "union" for the large ones."""
     names = _UNION if detector == "union" else detector.split("+")
     if not all(name in DETECTORS for name in names):
         choices = ", ".join(DETECTORS)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcdt_cli.arrays import AnyArray, Float32
-from dcdt_cli.errors import DcdtError
+from dcdt_cli.errors import DcdtError, ImageError
 from dcdt_cli.files import read_image
 from dcdt_cli.job import Job, Runner
 from dcdt_cli.steganalysis import classify, detectors
@@ -21,7 +21,7 @@ FEWEST_PAIRS = 10
 
 
 class Pair(NamedTuple):
-    """A cover and, if it is given, its stego image. `content` is a digest of the files."""
+    """A cover and, if it is given, its stego image. `content` is the digest of both files."""
 
     cover: str
     stego: str | None
@@ -103,7 +103,10 @@ def _load(task: tuple[Pair, list[Row]]) -> tuple[list[Row], bytes, bytes]:
             return read_image(file)
 
     pair, rows = task
-    return rows, read(pair.cover), read(pair.stego) if pair.stego else b""
+    cover, stego = read(pair.cover), read(pair.stego) if pair.stego else b""
+    if digest(cover, stego) != pair.content:
+        raise ImageError("it or its stego image changed during the run; run again to include it")
+    return rows, cover, stego
 
 
 def _compute(case: Case, loaded: tuple[list[Row], bytes, bytes]) -> list[Float32]:

@@ -9,7 +9,7 @@ from dcdt_cli.batch.per_image import Outcome, Product, Task
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.jpeg.image import count_nzac, planes_of
 from dcdt_cli.message.capacity import capacity
-from dcdt_cli.workflows.covers import CoverFile, CoverOptions
+from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 
 
 class CapacityReport(NamedTuple):
@@ -35,4 +35,5 @@ def _capacity(max_payload: float, threads: int, file: CoverFile) -> Product[Capa
     cover = file.decode()
     most = capacity(cover, file.scheme, max_payload, threads)
     nzac = count_nzac(planes_of(cover, file.scheme.channels))
-    return Product(CapacityReport(max(most, 0), most >= 0, max_payload, nzac, cover.quality))
+    report = CapacityReport(max(most, 0), most >= 0, max_payload, nzac, cover.quality)
+    return Product(report, warnings=notes_on(cover))

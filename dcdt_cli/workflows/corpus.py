@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from dcdt_cli.batch.inputs import STREAM, Input, find_inputs
 from dcdt_cli.batch.outputs import without_outputs
@@ -11,6 +11,7 @@ from dcdt_cli.errors import DcdtError, ImageError, UsageError
 from dcdt_cli.job import attempt
 from dcdt_cli.jpeg import markers, reader
 from dcdt_cli.jpeg.quality import estimate_quality
+from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis.cache import digest
 from dcdt_cli.steganalysis.experiment import FEWEST_PAIRS, Pair
 from dcdt_cli.workflows.stego_files import STEGO_ENDING
@@ -31,9 +32,10 @@ def by_quality(
     if STREAM in arguments:
         raise UsageError("an experiment reads its covers many times, so not from standard input")
     warn = batch.reporter.warn
-    twins = _stegos_by_stem(stegos) if stegos else None
+    preparation = Preparation(quality=qualities[0] if qualities else None)
+    twins = _stegos_by_stem(stegos, warn) if stegos else None
     groups: dict[int, dict[str, Pair]] = {}
-    sources = [find_inputs([argument], bool(qualities)) for argument in arguments]
+    sources = [find_inputs([argument], warn, preparation) for argument in arguments]
     loose = [found[0] for found in sources if not found[0].in_folder]
     count = 0
     for inputs in [*(found for found in sources if found[0].in_folder), loose]:
@@ -80,9 +82,9 @@ def _check_one_quality(seen: Counter[int]) -> None:
         )
 
 
-def _stegos_by_stem(folder: str) -> dict[str, Input]:
+def _stegos_by_stem(folder: str, warn: Callable[[str], None]) -> dict[str, Input]:
     found: dict[str, Input] = {}
-    for source in find_inputs([folder]):
+    for source in find_inputs([folder], warn):
         if found.setdefault(source.stem, source) is not source:
             raise UsageError(f"{found[source.stem].path} and {source.path} have the same name")
     return found
@@ -92,7 +94,7 @@ def _survey(twins: dict[str, Input] | None, originals: bool, cover: Input) -> tu
     data = cover.read()
     quality = 0 if originals else estimate_quality(reader.steps_of(markers.parse(data).quant[0]))
     if twins is None:
-        return quality, Pair(cover.path, None, digest(data))
+        return quality, Pair(cover.path, None, digest(data, b""))
     stego = twins.get(f"{cover.stem}.stego") or twins.get(cover.stem)
     if not stego:
         raise ImageError("no stego image has its name")

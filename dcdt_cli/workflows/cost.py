@@ -18,7 +18,7 @@ from dcdt_cli.distortion import Costs
 from dcdt_cli.errors import UsageError
 from dcdt_cli.pictures import maps
 from dcdt_cli.simulator.sender import luminance_costs
-from dcdt_cli.workflows.covers import CoverFile, CoverOptions
+from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 
 FORMATS = ("npy", "npz", "mat", "png")
 
@@ -53,6 +53,11 @@ class CostReport(NamedTuple):
     exponent: float | None
     quality: int
     shape: tuple[int, ...]
+    lost_direction: bool  # whether one array was saved for costs that differ by direction
+
+    def fields(self) -> dict[str, object]:
+        """The keys for JSON."""
+        return {key: value for key, value in self._asdict().items() if key != "lost_direction"}
 
 
 def cost_files(
@@ -70,8 +75,9 @@ def _cost(suffix: str, payload: float, threads: int, file: CoverFile) -> Product
     image, scheme = file.decode(), file.scheme
     costs = luminance_costs(image, scheme, payload, threads)
     exponent = scheme.exponent_at(image.quality)
-    report = CostReport(scheme.name, exponent, image.quality, costs.rho_p1.shape)
-    return Product(report, [_encoded(costs, suffix)])
+    lost_direction = suffix == ".npy" and not np.array_equal(*costs)
+    report = CostReport(scheme.name, exponent, image.quality, costs.rho_p1.shape, lost_direction)
+    return Product(report, [_encoded(costs, suffix)], notes_on(image))
 
 
 def _encoded(costs: Costs, suffix: str) -> bytes:

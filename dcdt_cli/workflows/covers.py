@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dcdt_cli import array_files
@@ -12,19 +12,19 @@ from dcdt_cli.batch.runner import Batch
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.originals.load import load
+from dcdt_cli.originals.preparation import Preparation
 
 
 class CoverFile(NamedTuple):
     """All that a worker needs of one input, wherever it runs."""
 
     data: bytes
-    quality: int | None
+    preparation: Preparation
     scheme: Scheme
 
     def decode(self) -> Image:
         """The cover."""
-        return load(self.data, self.quality, "give --quality to compress it")
+        return self.preparation.apply(self.data, "give --quality to compress it, or --resize")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class CoverOptions:
     """
 
     scheme: Scheme
-    quality: int | None = None
+    preparation: Preparation = field(default_factory=Preparation)
     spatial_cost_file: str | None = None
     costs_file: str | None = None
 
@@ -47,7 +47,7 @@ class CoverOptions:
 
     def find(self, batch: Batch, arguments: Sequence[str], *endings: str) -> list[Input]:
         """The inputs, less the outputs with these `endings` that an earlier run left among them."""
-        inputs = find_inputs(arguments, bool(self.quality))
+        inputs = find_inputs(arguments, batch.reporter.warn, self.preparation)
         for ending in endings:
             inputs = without_outputs(inputs, ending, batch.reporter.inform)
         return inputs
@@ -61,7 +61,12 @@ class CoverOptions:
         if self.costs_file:
             path = _file_for(source, self.costs_file)
             scheme = replace(scheme, costs=array_files.read_costs(path))
-        return CoverFile(data, self.quality, scheme)
+        return CoverFile(data, self.preparation, scheme)
+
+
+def notes_on(cover: Image) -> tuple[str, ...]:
+    """What the user should hear about how the cover was made, such as pages that were dropped."""
+    return cover._origin.notes if cover._origin else ()
 
 
 def _file_for(source: Input, path: str) -> str:

@@ -1,7 +1,7 @@
 """Hiding one message in each of some cover files."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -10,22 +10,19 @@ from dcdt_cli.batch import per_image
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.per_image import Outcome, Product
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.message import sender
-from dcdt_cli.message.frame import Content
-from dcdt_cli.message.sender import CodeOptions
-from dcdt_cli.workflows.covers import CoverFile, CoverOptions
+from dcdt_cli.errors import Hazard
+from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 from dcdt_cli.workflows.passphrase import Passphrase
 from dcdt_cli.workflows.stego_files import Changes, StegoOutputs
 
 
 @dataclass(frozen=True)
 class EmbedOptions:
-    """What to hide, how, and where the results go."""
+    """What to hide, in what, and where the results go."""
 
-    content: Content = field(repr=False)
+    request: embedding.Request
     message_file: str  # which no output may replace
     covers: CoverOptions
-    code: CodeOptions
     outputs: StegoOutputs
 
 
@@ -34,8 +31,8 @@ class EmbedReport(NamedTuple):
 
     changes: Changes
     height: int
-    encrypted: bool
-    reproducible: bool
+    advised_bytes: int
+    hazards: tuple[Hazard, ...]
 
 
 def embed_files(
@@ -57,14 +54,14 @@ def embed_files(
 
 def _check(options: EmbedOptions, threads: int, source: Input) -> None:
     file = options.covers.read(source)
-    sender.plan(file.decode(), options.content, file.scheme, options.code.max_payload, threads)
+    embedding.prepare(file.decode(), file.scheme, options.request, threads)
 
 
 def _embed(
     options: EmbedOptions, passphrase: str | None, threads: int, file: CoverFile
 ) -> Product[EmbedReport]:
     cover = file.decode()
-    done = embedding.embed(cover, options.content, passphrase, file.scheme, options.code, threads)
-    changes = Changes.between(cover, done.stego, file.scheme, options.content.bits)
-    report = EmbedReport(changes, done.height, passphrase is not None, done.reproducible)
-    return Product(report, options.outputs.contents(cover, done.stego, done.file))
+    done = embedding.embed(cover, file.scheme, options.request, passphrase, threads)
+    changes = Changes.between(cover, done.stego, done.scheme, options.request.content.bits)
+    report = EmbedReport(changes, done.height, done.advised_bytes, done.hazards)
+    return Product(report, options.outputs.contents(cover, done.stego, done.file), notes_on(cover))

@@ -12,6 +12,7 @@ from dcdt_cli.errors import UsageError
 from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.workflows import corpus
+from dcdt_cli.workflows.detector_advice import advise_detectors
 from dcdt_cli.workflows.experiments import ExperimentOptions, Result
 
 
@@ -25,7 +26,7 @@ class Comparison:
     classifiers: Sequence[str] = ("ensemble",)
     exponent: str | None = None  # for the DCDT methods that name none
     height: int | None = None  # of a real code to embed with, instead of simulating
-    stegos: str | None = None  # a folder of finished stego images to score instead
+    stegos: Sequence[str] = ()  # folders of finished stego images to score instead
 
 
 class Evaluation(NamedTuple):
@@ -49,23 +50,27 @@ def evaluate(
     _check(options, comparison)
     schemes = _schemes(options, comparison)
     payloads = dict.fromkeys(comparison.payloads or [DEFAULT_PAYLOAD])
-    stegos, coded = comparison.stegos, comparison.height is not None
-    with options.start(batch) as experiment:
+    settings = []
+    for stegos in dict.fromkeys(comparison.stegos) or [None]:
         groups = corpus.by_quality(batch, options.covers, options.qualities, stegos)
-        cases = list(product(groups, schemes, payloads))
-        for quality, label, payload in batch.progress(iter(cases), len(cases), "all", "case"):
-            case = options.case(schemes[label], payload, quality)
-            case = replace(case, height=comparison.height, given=bool(stegos))
-            pairs = experiment.prepare(case, groups[quality], comparison.detectors)
-            for detector, classifier in dict.fromkeys(
-                product(comparison.detectors, comparison.classifiers)
-            ):
-                score = experiment.score(case, pairs, detector, classifier)
+        for quality, pairs in groups.items():
+            advise_detectors(batch, pairs, quality, bool(options.qualities), comparison.detectors)
+            for label, payload in product(schemes, payloads):
+                case = options.case(schemes[label], payload, quality)
+                case = replace(case, height=comparison.height, given=bool(stegos))
+                settings.append((stegos or label, case, pairs))
+
+    judges = dict.fromkeys(product(comparison.detectors, comparison.classifiers))
+    with options.start(batch) as experiment:
+        for label, case, pairs in batch.progress(iter(settings), len(settings), "all", "case"):
+            usable = experiment.prepare(case, pairs, comparison.detectors)
+            for detector, classifier in judges:
+                score = experiment.score(case, usable, detector, classifier)
                 result = Result.of(case, detector, classifier, score)
-                if stegos:
-                    stated = payload if comparison.payloads else None
+                if case.given:
+                    stated = case.payload if comparison.payloads else None
                     result = result._replace(method=None, exponent=None, payload=stated)
-                yield Evaluation(stegos or label, result, coded, options.side_informed)
+                yield Evaluation(label, result, case.height is not None, options.side_informed)
 
 
 def _check(options: ExperimentOptions, comparison: Comparison) -> None:

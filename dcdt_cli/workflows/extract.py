@@ -33,7 +33,7 @@ def extract_files(
 
     With `just_one`, several inputs are refused, because their messages could not be told apart.
     """
-    inputs = find_inputs(arguments)
+    inputs = find_inputs(arguments, batch.reporter.warn)
     if just_one and len(inputs) > 1:
         raise UsageError("with several inputs, give a folder with -o, or --json")
     if output is None:

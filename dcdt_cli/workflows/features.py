@@ -33,7 +33,7 @@ class FeatureOptions:
     def settings(self) -> str:
         """All that a row depends on besides the file."""
         covers = self.covers
-        return repr(["features", self.detector, covers.quality, covers.scheme, self.payload])
+        return repr(["features", self.detector, covers.preparation, covers.scheme, self.payload])
 
 
 class FeatureReport(NamedTuple):

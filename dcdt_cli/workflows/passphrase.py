@@ -12,6 +12,11 @@ class Passphrase:
     ask: Callable[[], str] | None = None
     file: str | None = None  # where it was read from, which no output may replace
 
+    @property
+    def exists(self) -> bool:
+        """Whether there is, or will be, a passphrase."""
+        return self.known is not None or self.ask is not None
+
     def get(self) -> str | None:
         """The passphrase, asking for it now if need be."""
         return self.ask() if self.ask else self.known

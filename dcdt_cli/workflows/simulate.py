@@ -10,7 +10,7 @@ from dcdt_cli.batch.runner import Batch
 from dcdt_cli.jpeg import writer
 from dcdt_cli.simulator.payload import payload_bits
 from dcdt_cli.simulator.sender import simulate
-from dcdt_cli.workflows.covers import CoverFile, CoverOptions
+from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 from dcdt_cli.workflows.stego_files import Changes, StegoOutputs
 
 
@@ -38,4 +38,4 @@ def _simulate(options: SimulateOptions, threads: int, file: CoverFile) -> Produc
     stego = simulate(cover, scheme, options.payload, options.seed, threads)
     bits = payload_bits(cover, options.payload, scheme.channels)
     contents = options.outputs.contents(cover, stego, writer.encode(stego))
-    return Product(Changes.between(cover, stego, scheme, bits), contents)
+    return Product(Changes.between(cover, stego, scheme, bits), contents, notes_on(cover))

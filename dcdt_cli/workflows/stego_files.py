@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dcdt_cli.batch import outputs, per_image
+from dcdt_cli.batch.inputs import kind_by_suffix
 from dcdt_cli.batch.per_image import Destination, Task
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.costs.scheme import Scheme
@@ -54,7 +55,16 @@ class StegoOutputs:
                 outputs.suffix_of(self.changes, [".png"])
             destinations.append(Destination(self.changes, ".changes.png"))
         inputs = covers.find(batch, arguments, *(ending for _, ending in destinations))
-        return per_image.plan(batch, inputs, destinations, [*covers.files, *also_read])
+        tasks = per_image.plan(batch, inputs, destinations, [*covers.files, *also_read])
+        if tasks[0].outputs[0] == self.output and (kind := kind_by_suffix(self.output)) not in (
+            None,
+            "JPEG",
+        ):
+            batch.reporter.warn(
+                f"{self.output} will hold JPEG data, though its name says {kind}; name it .jpg,"
+                " because converting it would destroy what is hidden"
+            )
+        return tasks
 
     def contents(self, cover: Image, stego: Image, file: bytes) -> list[bytes]:
         """What goes in each output of one task."""

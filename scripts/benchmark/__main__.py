@@ -7,12 +7,15 @@ pySTC are used if they are there.
 """
 
 import os
+import warnings
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "1"
 
 import calls
 import click
 import processes
+
+import dcdt_cli as dcdt
 
 SECTIONS = ("calls", "features", "coding", "limits", "start", "photo", "folder", "scale")
 
@@ -24,6 +27,7 @@ SECTIONS = ("calls", "features", "coding", "limits", "start", "photo", "folder",
 @click.option("--pystc", type=click.Path(exists=True), help="pySTC's compiled extension module.")
 @click.option("--only", type=click.Choice(SECTIONS), multiple=True)
 def main(originals, photo, folder, pystc, only):
+    warnings.filterwarnings("ignore", category=dcdt.HazardWarning)
     files = calls.compress(originals)
     sections = {
         "calls": lambda: calls.against_peers(files[0], pystc),

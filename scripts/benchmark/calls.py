@@ -19,6 +19,7 @@ from dcdt_cli.coding import stc
 from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.message.frame import FRAMING_BYTES
+from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.simulator import gibbs
 
 LEVELS = _kernels.levels()[::-1]
@@ -30,7 +31,7 @@ COST_OPERATIONS, VITERBI_OPERATIONS = 115, 4
 
 def compress(folder):
     files = []
-    for source in find_inputs([folder], originals=True):
+    for source in find_inputs([folder], print, Preparation(quality=75)):
         dcdt.write(dcdt.read(source.path, quality=75), out := io.BytesIO())
         files.append(out.getvalue())
     return files
@@ -111,7 +112,7 @@ def against_peers(data, pystc):
             "pySTC",
         ),
         "Whole `embed`, height 12": (
-            lambda: dcdt.embed(fresh(), message[FRAMING_BYTES:], jobs=1),
+            lambda: dcdt.embed(fresh(), message[FRAMING_BYTES:], method="dcdt-hill", jobs=1),
             "pySTC",
         ),
     }
@@ -142,7 +143,7 @@ def features(data):
 def coding_loss(files, pystc):
     def ours(height, image):
         message = os.urandom(payload_bytes(image) - FRAMING_BYTES)
-        return dcdt.embed(image, message, height=height).coefficients[0].ravel()
+        return dcdt.embed(image, message, height=height, method="dcdt-hill").coefficients[0].ravel()
 
     coders = {f"dcdt, height {height}": partial(ours, height) for height in (7, 10, 12, 13, 15)}
     coders |= {"pySTC, height 10": partial(pystc_embed, pystc)} if pystc else {}

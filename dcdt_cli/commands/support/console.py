@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -20,6 +20,14 @@ def _clear_of_progress_bars() -> Iterator[None]:
     tqdm = sys.modules.get("tqdm")
     with tqdm.tqdm.external_write_mode() if tqdm else contextlib.nullcontext():
         yield
+
+
+def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
+    """The rows of a table, as lines in which the columns line up."""
+    rows = [[printable(cell) for cell in row] for row in table]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
 def note(text: str) -> None:
@@ -40,6 +48,7 @@ class Console:
     as_json: bool
     quiet: bool
     _statuses: set[int] = field(default_factory=set)
+    _warned: set[str] = field(default_factory=set)
 
     @property
     def status(self) -> int:
@@ -105,8 +114,10 @@ class Console:
             note(text)
 
     def warn(self, text: str) -> None:
-        """Print a warning, unless quiet."""
-        self.inform(f"warning: {text}")
+        """Print a warning, unless quiet or it was printed before."""
+        if text not in self._warned:
+            self._warned.add(text)
+            self.inform(f"warning: {text}")
 
     def fail(self, path: str, failure: DcdtError) -> None:
         """Name a file that failed, and go on."""

@@ -1,5 +1,7 @@
 """The options that say how covers are opened, costed and changed."""
 
+from functools import partial
+
 import click
 import numpy as np
 
@@ -15,10 +17,12 @@ from dcdt_cli.commands.support.parsing import (
     bundle,
     option,
 )
-from dcdt_cli.costs.methods import METHODS, PAPER_METHOD
+from dcdt_cli.costs.methods import MESSAGE_METHOD, METHODS, PAPER_METHOD
 from dcdt_cli.costs.paper import dependent
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.originals.load import RESIZE_QUALITY
+from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.workflows.covers import CoverOptions
 from dcdt_cli.workflows.stego_files import StegoOutputs
 
@@ -43,22 +47,42 @@ max_payload = option(
     section=RESEARCH,
     help="The highest payload to allow, in bits per non-zero AC coefficient (bpnzAC).",
 )
-quality = option(
+_quality = option(
     "--quality",
     type=QUALITY,
     metavar="Q",
     section=COVERS,
-    help="Take PNG, TIFF, PGM or PPM originals, and compress them at this JPEG quality.",
+    help="Compress the picture afresh at this JPEG quality. This takes PNG, TIFF and other"
+    " formats too, and is safest with an original that has never been a JPEG.",
 )
-method = option(
-    "--method",
-    type=click.Choice(list(METHODS)),
-    default=PAPER_METHOD,
-    show_default=True,
-    metavar="NAME",
-    section=RESEARCH,
-    help=f"The cost function, which decides where the changes go: {', '.join(METHODS)}.",
+_resize = option(
+    "--resize",
+    type=click.IntRange(1),
+    metavar="PIXELS",
+    section=COVERS,
+    help="Scale the picture down to this long side, drop its metadata, and compress it afresh at"
+    f" quality {RESIZE_QUALITY}. This makes the safest covers. It takes JPEG, HEIC, PNG, TIFF, BMP,"
+    " WebP and AVIF.",
 )
+_strip_metadata = option(
+    "--strip-metadata",
+    is_flag=True,
+    section=COVERS,
+    help="Drop the location, camera, thumbnail and other metadata. Orientation and colour stay.",
+)
+
+
+def _method(default: str) -> Decorator:
+    return option(
+        "--method",
+        type=click.Choice(list(METHODS)),
+        metavar="NAME",
+        section=RESEARCH,
+        help=f"The cost function, which decides where the changes go: {', '.join(METHODS)}."
+        f"  [default: {default}]",
+    )
+
+
 exponent = option(
     "--exponent",
     metavar="P",
@@ -123,9 +147,11 @@ _channels = option(
 
 
 def _covers(
-    method: str,
+    for_messages: bool,
+    /,
+    preparation: Preparation,
+    method: str | None,
     exponent: str | None,
-    quality: int | None,
     method_parameters: object = None,
     spatial_cost: str | None = None,
     costs: str | None = None,
@@ -133,7 +159,7 @@ def _covers(
     channels: str = "luma",
 ) -> CoverOptions:
     scheme = Scheme(
-        method,
+        method or PAPER_METHOD,
         exponent,
         channels,
         spatial_cost=_UNREAD if spatial_cost else None,
@@ -141,16 +167,25 @@ def _covers(
         parameters=method_parameters,
         side_informed=side_informed,
     )
-    return CoverOptions(scheme, quality, spatial_cost, costs)
+    if for_messages:
+        scheme = scheme.for_messages(chosen=method is not None or exponent is not None)
+    return CoverOptions(scheme, preparation, spatial_cost, costs)
 
 
-def _covers_with(*more: Decorator) -> Decorator:
-    return bundle("covers", _covers, quality, method, exponent, *more)
+def _covers_with(*more: Decorator, for_messages: bool = False) -> Decorator:
+    default = f"{MESSAGE_METHOD}, or with --exponent {PAPER_METHOD}"
+    method = _method(default if for_messages else PAPER_METHOD)
+    return bundle("covers", partial(_covers, for_messages), method, exponent, *more)
 
 
-for_features = _covers_with()
-for_costing = _covers_with(method_parameters, _spatial_cost, _side_informed)
-for_embedding = _covers_with(method_parameters, _spatial_cost, _costs, _side_informed, _channels)
+_compressing = bundle("preparation", Preparation, _resize, _quality)
+_preparing = bundle("preparation", Preparation, _resize, _quality, _strip_metadata)
+_costing = (method_parameters, _spatial_cost, _side_informed)
+
+for_features = _covers_with(_compressing)
+for_costs = _covers_with(_compressing, *_costing)
+for_simulation = _covers_with(_preparing, *_costing, _costs, _channels)
+for_messages = _covers_with(_preparing, *_costing, _costs, _channels, for_messages=True)
 
 stego_outputs = bundle(
     "outputs",

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from dcdt_cli.commands.support.parsing import PATH, bundle, option
-from dcdt_cli.errors import UsageError
+from dcdt_cli.errors import Hazard, UsageError
 from dcdt_cli.files import read_text
 from dcdt_cli.message.keys import normalize
+from dcdt_cli.safety import hazards
 from dcdt_cli.workflows.passphrase import Passphrase
 
 _PROMPT = "\0"  # The value of a bare -p. No argument can hold this character.
@@ -34,6 +35,11 @@ class PassphraseOptions:
             known = os.environ.get("DCDT_PASSPHRASE") or None
         normalize(known)  # A bad one is refused once, and not once for each image.
         return Passphrase(known, file=self.file)
+
+    def hazards(self) -> tuple[Hazard, ...]:
+        """`embed -p a.jpg b.jpg` makes "a.jpg" the passphrase, which is hardly ever meant."""
+        names_file = self.typed not in (None, _PROMPT) and os.path.exists(self.typed or "")
+        return (hazards.PASSPHRASE_IS_FILE,) if names_file else ()
 
 
 passphrase = bundle(

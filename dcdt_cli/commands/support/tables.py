@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+from dcdt_cli.commands.support.console import aligned
 from dcdt_cli.costs.exponents import Rule
-from dcdt_cli.text import printable
 from dcdt_cli.workflows.evaluate import Evaluation
 from dcdt_cli.workflows.tune_p import Curve
 
@@ -27,7 +27,7 @@ def _table(rows: Sequence[Evaluation]) -> Iterator[str]:
     for detector, label in product(detectors, dict.fromkeys(row.label for row in rows)):
         own = [row.result for row in rows if (row.result.detector, row.label) == (detector, label)]
         if own:
-            table.append([detector, printable(label), *(_percent(r.pe, r.pe_std) for r in own)])
+            table.append([detector, label, *(_percent(r.pe, r.pe_std) for r in own)])
 
     first, conditions = rows[0].result, [rows[0].result.classifier]
     if rows[0].coded:
@@ -38,9 +38,7 @@ def _table(rows: Sequence[Evaluation]) -> Iterator[str]:
         f"P_E in %, mean ± standard deviation over {first.splits} splits: {first.pairs} pairs,"
         f" quality {first.quality}, {', '.join(conditions)}"
     )
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for cells in table:
-        yield "  ".join(map(str.ljust, cells, widths)).rstrip()
+    yield from aligned(table)
     yield ""
 
 

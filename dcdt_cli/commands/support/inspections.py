@@ -1,0 +1,73 @@
+"""Inspections of covers, as JSON and in plain words."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from dcdt_cli.commands.support.console import aligned
+from dcdt_cli.errors import Hazard
+from dcdt_cli.safety.inspection import Inspection
+
+_WIDTH = 80
+_BASIS = (
+    "The advised size is an estimate. It rests on how dcdt's own detectors fared on other photos,"
+    " with a margin for stronger ones, and it holds only for a cover without hazards."
+)
+
+
+def fields(found: Inspection) -> dict[str, object]:
+    """The keys for JSON."""
+    return {
+        "width": found.width,
+        "height": found.height,
+        "quality": found.quality,
+        "capacity_bytes": found.capacity_bytes,
+        "advised_bytes": found.advised_bytes,
+        "hazards": found.hazards,
+        "remedies": {hazard.name: hazard.remedy for hazard in found.details},
+    }
+
+
+def describe(found: Sequence[tuple[str, Inspection]]) -> Iterator[str]:
+    """One cover in full, or several in a table with the best first."""
+    yield from _one(*found[0]) if len(found) == 1 else _several(found)
+    yield ""
+    yield from textwrap.wrap(_BASIS, _WIDTH)
+
+
+def _one(path: str, found: Inspection) -> Iterator[str]:
+    yield f"{path}: {_verdict(found)}"
+    yield f"  Size      {found.width} x {found.height} pixels, JPEG quality {found.quality}"
+    yield f"  Advised   up to {found.advised_bytes:,} bytes, to be hard to detect"
+    yield f"  Capacity  {found.capacity_bytes:,} bytes would fit"
+    for hazard in found.details:
+        yield from _explained(hazard, "  Hazard    ")
+
+
+def _several(found: Sequence[tuple[str, Inspection]]) -> Iterator[str]:
+    ranked = sorted(found, key=lambda pair: (len(pair[1].details), -pair[1].advised_bytes))
+    table = [["Advised bytes", "Capacity", "Pixels", "Quality", "Hazards", "File"]]
+    for path, one in ranked:
+        sizes = [f"{one.advised_bytes:,}", f"{one.capacity_bytes:,}", f"{one.width}x{one.height}"]
+        table.append([*sizes, str(one.quality), ", ".join(one.hazards) or "none", path])
+    yield from aligned(table)
+
+    hazards = {hazard.name: hazard for _, one in reversed(ranked) for hazard in one.details}
+    yield ""
+    for hazard in hazards.values():
+        yield from _explained(hazard, "")
+    path, best = ranked[0]
+    yield f"Best: {path}, {_verdict(best)}."
+
+
+def _verdict(found: Inspection) -> str:
+    if found.details:
+        return "not a good cover as it is"
+    if not found.advised_bytes:
+        return "too small or too smooth to hide a message well"
+    return f"a good cover for up to {found.advised_bytes:,} bytes"
+
+
+def _explained(hazard: Hazard, label: str) -> list[str]:
+    text = f"{label}{hazard.name}: {hazard.cause}. Remedy: {hazard.remedy}."
+    indent = " " * max(len(label), 2)
+    return textwrap.wrap(text, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)

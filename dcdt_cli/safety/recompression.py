@@ -1,0 +1,90 @@
+"""Finding that a JPEG was compressed before, with coarser steps.
+
+A coefficient that was rounded to a multiple of an earlier step q1, and then to one of the present
+step q2 < q1, can take only some values. The histogram of its mode has gaps between them. A change
+of ±1 often lands in a gap, where the cover could have had nothing.
+
+In a photo that was compressed once, magnitudes get rarer as they grow. So for each possible q1,
+each gap is compared with the values just above it, by a likelihood ratio.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcdt_cli.arrays import AnyArray, Float64, Index
+from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.quality import libjpeg_tables
+from dcdt_cli.safety.blocks import sample_blocks
+
+_MAGNITUDES = 96  # larger ones are too rare to say anything
+_STEPS = 256
+_BLOCKS = 1 << 14
+_LEAK = 0.1  # a true gap holds this share of its usual count, from rounded and clipped pixels
+_MODE_EVIDENCE = 7.0  # the log likelihood ratio that one mode could reach by chance
+_ENOUGH_EVIDENCE = 6.0
+
+
+class FirstTable(NamedTuple):
+    """The earlier steps that explain a histogram best."""
+
+    steps: Index  # for each of the 64 modes; 0 where there is no sign of one
+    evidence: float  # the log likelihood ratio in favour of an earlier compression
+
+
+def was_recompressed(plane: Plane) -> bool:
+    """Whether the plane, or the pixels that dcdt made it from, shows an earlier compression."""
+    values, steps = sample_blocks(plane.coefficients, _BLOCKS), plane.steps
+    if plane.rounding_error is not None:
+        # The unrounded coefficients show even an earlier compression that was finer than ours.
+        values = np.rint((values + sample_blocks(plane.rounding_error, _BLOCKS)) * steps)
+        steps = np.ones_like(steps)
+    return first_table(histograms(values), steps).evidence > _ENOUGH_EVIDENCE
+
+
+def histograms(values: AnyArray) -> Index:
+    """(mode, magnitude) counts for (..., 8, 8) blocks. DC is left out, as its mean is not zero."""
+    magnitudes = np.minimum(np.abs(values).reshape(-1, 64), _MAGNITUDES).astype(np.intp)
+    magnitudes += np.arange(64) * (_MAGNITUDES + 1)
+    counts = np.bincount(magnitudes.ravel(), minlength=64 * (_MAGNITUDES + 1)).reshape(64, -1)
+    counts[0] = 0
+    return counts[:, :_MAGNITUDES]
+
+
+def first_table(counts: Index, steps: AnyArray) -> FirstTable:
+    """Try each mode alone, and then libjpeg's tables, whose modes can pool weak evidence."""
+    pairs = zip(steps.ravel().tolist(), counts.astype(np.float64), strict=True)
+    by_step = np.array([_log_ratios(int(step)) @ row for step, row in pairs])
+    excess = np.maximum(by_step.max(axis=1) - _MODE_EVIDENCE, 0)
+    alone = FirstTable(np.where(excess > 0, by_step.argmax(axis=1), 0), float(excess.sum()))
+
+    tables = libjpeg_tables()
+    by_table = by_step[np.arange(64), tables].sum(axis=1)
+    pooled = FirstTable(tables[by_table.argmax()], float(by_table.max()))
+    return max(alone, pooled, key=lambda found: found.evidence)
+
+
+@cache
+def gaps(step: int) -> NDArray[np.bool_]:
+    """(earlier step, magnitude): whether no multiple of the earlier step rounds to a magnitude."""
+    earlier = np.maximum(np.arange(_STEPS), 1)[:, None]
+    remainder = np.arange(_MAGNITUDES) * step % earlier
+    return np.asarray(2 * np.minimum(remainder, earlier - remainder) > step)
+
+
+@cache
+def _log_ratios(step: int) -> Float64:
+    """(earlier step, magnitude): the evidence for that step which one such coefficient gives.
+
+    A gap of w magnitudes and the magnitude just above it form a group. With one compression, at
+    least w / (w + 1) of the group's coefficients lie in the gap.
+    """
+    gap, magnitudes = gaps(step), np.arange(_MAGNITUDES)
+    last_filled = np.maximum.accumulate(np.where(gap, 0, magnitudes), axis=1)
+    filled_or_end = np.where(gap, _MAGNITUDES, magnitudes)
+    next_filled = np.minimum.accumulate(filled_or_end[:, ::-1], axis=1)[:, ::-1]
+    width = np.zeros(gap.shape)
+    width[:, 1:] = next_filled[:, 1:] - last_filled[:, :-1] - 1
+    return np.where(gap, np.log(_LEAK), np.log1p((1 - _LEAK) * width))
