@@ -1,4 +1,4 @@
-"""Embedding from an uncompressed cover."""
+"""Embedding from a picture that is compressed here."""
 
 import io
 

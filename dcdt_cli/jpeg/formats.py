@@ -81,7 +81,7 @@ _RAW_MARKS = (
     b"MMMM",
     b"\xba\xb0\xac\xbb",
 )  # Canon's and Phase One's, at byte 8
-_RAW_TAGS = {50706, 34310}  # DNG's version, and Leaf's data
+_RAW_TAGS = {50706, 50740, 34310}  # DNG's version, DNG's or Sony's private data, and Leaf's
 _RAW_PHOTOMETRICS = {32803, 34892}  # a colour filter array, and linear sensor values
 # Those of Kodak, Sony, Epson, Samsung, Nikon and Pentax.
 _RAW_COMPRESSIONS = {262, 65000, 32767, 32769, 32770, 32772, 34713, 65535}

@@ -29,7 +29,7 @@ class Colours(NamedTuple):
 
 SRGB = Colours()
 
-_D50, _D65, _C = (0.3457, 0.3585), (0.3127, 0.3290), (0.310, 0.316)
+_D50, _D65, _C = (0.345703, 0.358539), (0.3127, 0.3290), (0.310, 0.316)
 SRGB_PRIMARIES = (*_D65, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
 ADOBE_PRIMARIES = (*_D65, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06)
 ADOBE_GAMMA = 563 / 256
@@ -134,6 +134,12 @@ def from_lab(lab: Float32) -> Float32:
     roots = np.stack([y + (lab[1] - 128) / 500, y, y - (lab[2] - 128) / 200])
     relative = np.where(roots > 6 / 29, roots**3, (roots - 4 / 29) * (108 / 841))
     return _encoded(_mixed(_xyz_to_srgb(_D50) * _xyz(_D50), relative))
+
+
+def from_light(primaries: Float32) -> Conversion:
+    """From linear light, 0 to 1, whose primaries have these columns as their XYZ in ICC's terms."""
+    matrix = _xyz_to_srgb(_D50) @ primaries
+    return lambda light: _encoded(_mixed(matrix, light))
 
 
 def from_video_range(samples: Float32) -> Float32:

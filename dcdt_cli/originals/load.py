@@ -1,6 +1,7 @@
 """Opening any cover: a JPEG as it is, or any picture compressed afresh."""
 
 from dataclasses import replace
+from numbers import Integral
 
 from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg import formats, reader
@@ -32,7 +33,7 @@ def load(
         return reader.decode(data)
     if quality is not None and quality not in range(1, 101):
         raise UsageError(f"the quality must be a whole number from 1 to 100, not {quality!r}")
-    if resize is not None and not (1 <= resize <= MAX_PIXELS and resize == int(resize)):
+    if resize is not None and not (isinstance(resize, Integral) and resize >= 1):
         raise UsageError(f"the size must be a whole number of pixels, 1 or more, not {resize!r}")
     if kind is None or kind not in formats.PICTURES:
         raise _not_a_picture(data, kind)

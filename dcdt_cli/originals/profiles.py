@@ -12,8 +12,10 @@ from dcdt_cli.originals.colour import SRGB, Colours, Conversion
 
 _SPACES = {b"GRAY": 1, b"RGB ": 3, b"CMYK": 4}
 _NAMES = {1: "gray", 3: "rgb", 4: "cmyk"}
-_SAME = 1.5  # the many profiles of sRGB differ from one another by less than this many levels
-_GRAYS = np.linspace(0, 255, 255 * 16 + 1, dtype=np.float32)
+_TRIAL_LEVELS = np.array([0, 8, 24, 64, 128, 192, 255], np.float32)
+_RAMP = np.linspace(0, 255, 255 * 16 + 1, dtype=np.float32)
+_TABLE_STEPS = 257  # entries a level
+_SHORTCUT_ERROR = 0.2  # levels
 
 
 def from_profile(profile: bytes | None, channels: int) -> Colours:
@@ -50,38 +52,70 @@ def _transfer_curve(profile: bytes) -> int:
 
 def _checked(profile: bytes, channels: int) -> Colours:
     """Try the profile on a spread of colours, which shows whether it works and changes any."""
-    convert: Conversion = partial(_transform, profile)
+    convert: Conversion = partial(_to_srgb, profile)
     if channels == 1:
-        ramp = np.tile(_GRAYS, (_SPACES[profile[16:20]], 1, 1))
-        convert = partial(_look_up, convert(ramp)[1, 0])
-    levels = np.array([0, 8, 24, 64, 128, 192, 255], np.float32)
-    trial = np.stack(np.meshgrid(*[levels] * channels)).reshape(channels, 1, -1)
+        grays = convert(np.tile(_RAMP, (_SPACES[profile[16:20]], 1, 1)))
+        convert = partial(_look_up, _table(grays[1]))
+    trial = np.stack(np.meshgrid(*[_TRIAL_LEVELS] * channels)).reshape(channels, 1, -1)
     result = np.clip(convert(trial), 0, 255)
-    if channels < 4 and _is_same(trial, result):
+    if channels < 4 and _is_srgb(trial, result):
         return SRGB
+    if channels == 3:
+        shortcut = _as_curves_and_matrix(profile)
+        if abs(shortcut(trial) - result).max() < _SHORTCUT_ERROR:
+            convert = shortcut
     return Colours((convert,))
 
 
-def _is_same(trial: Float32, result: Float32) -> bool:
-    # A rounded primary moves the weakest channel of a strong colour by several unseen levels.
-    allowed = _SAME + (trial.max(axis=0) - trial) ** 2 / 255**2 * 4
-    return bool((abs(result - trial) < allowed).all())
+def _is_srgb(trial: Float32, result: Float32) -> bool:
+    """Whether a profile changes the colours no more than the profiles of sRGB differ.
+
+    That is under 1.5 levels on grays. Their primaries are rounded in different ways, which moves
+    the weakest channel of a strong colour by up to 4 more.
+    """
+    weakness = (trial.max(axis=0) - trial) / 255
+    return bool((abs(result - trial) < 1.5 + 4 * weakness**2).all())
 
 
-def _look_up(table: Float32, samples: Float32) -> Float32:
-    return np.interp(samples, _GRAYS, table).astype(np.float32)
+def _as_curves_and_matrix(profile: bytes) -> Conversion:
+    """Measure the profile as a curve a channel and then a matrix, which is what most of them are.
+
+    Applying those is several times faster than Little CMS is with floats.
+    """
+    ramps = np.eye(3, dtype=np.float32)[:, :, None] * _RAMP  # a row for each primary
+    xyz = _transform(profile, ramps, "xyz")
+    brightness = xyz.sum(axis=0)
+    tables = _table(brightness / brightness[:, -1:])
+    from_light = colour.from_light(xyz[:, :, -1])
+    return lambda samples: from_light(_look_up(tables, samples))
 
 
-def _transform(profile: bytes, samples: Float32) -> Float32:
+def _table(curves: Float32) -> Float32:
+    """Refine curves, a row each with a value for every point of the ramp, to 16 bits."""
+    points = np.arange(255 * _TABLE_STEPS + 1) / _TABLE_STEPS
+    return np.array([np.interp(points, _RAMP, curve) for curve in curves], np.float32)
+
+
+def _look_up(tables: Float32, samples: Float32) -> Float32:
+    indices = np.rint(samples * _TABLE_STEPS).astype(np.intp)
+    return np.stack([table[index] for table, index in zip(tables, indices, strict=True)])
+
+
+def _to_srgb(profile: bytes, samples: Float32) -> Float32:
+    return 255 * _transform(profile, samples, "srgb")
+
+
+def _transform(profile: bytes, samples: Float32, target: str) -> Float32:
+    """Convert samples of 0 to 255 to "srgb" or "xyz", in which white is about 1."""
     top = 100 if len(samples) == 4 else 1  # Little CMS takes inks in percent
     pixels = np.ascontiguousarray(np.moveaxis(samples, 0, 2)) * np.float32(top / 255)
-    rgb = imagecodecs.cms_transform(
+    result = imagecodecs.cms_transform(
         pixels[..., 0] if len(samples) == 1 else pixels,
         profile,
-        imagecodecs.cms_profile("srgb"),
+        imagecodecs.cms_profile(target),
         colorspace=_NAMES[len(samples)],
-        outcolorspace="rgb",
+        outcolorspace="rgb" if target == "srgb" else target,
         planar=False,
         intent=imagecodecs.CMS.INTENT.PERCEPTUAL,
     )
-    return np.ascontiguousarray(np.moveaxis(255 * np.nan_to_num(rgb), 2, 0))
+    return np.ascontiguousarray(np.moveaxis(np.nan_to_num(result), 2, 0))

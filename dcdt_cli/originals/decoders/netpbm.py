@@ -29,6 +29,9 @@ def decode(data: bytes) -> Picture:
     if len(samples) < width * height * channels:
         raise ValueError("it ends early")
     samples = np.minimum(samples, top).astype(np.min_scalar_type(top), copy=False)
+    if top < 255:  # viewers show fewer levels as the nearest of 8 bits
+        levels = np.rint(np.arange(top + 1) / top * 255).astype(np.uint8)
+        samples, top = levels[samples], 255
     notes = ("The file has several pictures, and only the first was used.",) if more else ()
     return from_samples(samples.reshape(height, width, channels), top, notes=notes)
 

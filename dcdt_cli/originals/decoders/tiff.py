@@ -1,6 +1,7 @@
 """TIFF: which page a viewer shows, and what its samples mean."""
 
 import io
+import struct
 from itertools import islice
 
 import numpy as np
@@ -33,6 +34,7 @@ _CHANNELS = {
 }
 _LAB = (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB)
 _FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
+_PROFILE_TAG = 34675
 _MOST_PAGES = 10_000  # a chain of pages can run in a circle
 _ADVICE = "export it as 8-bit or 16-bit RGB"
 
@@ -51,13 +53,14 @@ def decode(data: bytes) -> Picture:
         if samples.dtype.kind == "f":
             notes += _check_floats(page, samples)
         samples, top, colours = _interpreted(page, reading, samples, top)
+        notes += _check_pixel_shape(page) + _check_profile_was_read(data, page)
         return from_samples(
             samples,
             top,
             colours,
             orientation=known_orientation(page.tags.valueof("Orientation")),
             lossy=tiff_samples.is_lossy(data, page),
-            notes=notes + _check_pixel_shape(page),
+            notes=notes,
         )
 
 
@@ -150,6 +153,18 @@ def _check_pixel_shape(page: TiffPage) -> tuple[str, ...]:
     is_stated = "XResolution" in page.tags and "YResolution" in page.tags
     if is_stated and 0 < min(across, down) < 0.95 * max(across, down):
         return ("The file's pixels are not square and the JPEG's are, so it may look stretched.",)
+    return ()
+
+
+def _check_profile_was_read(data: bytes, page: TiffPage) -> tuple[str, ...]:
+    """tifffile passes over a tag whose value lies past the end of the file."""
+    layout = page.parent.tiff
+    (count,) = struct.unpack_from(layout.tagnoformat, data, page.offset)
+    first = page.offset + layout.tagnosize
+    code = struct.pack(layout.byteorder + "H", _PROFILE_TAG)
+    is_listed = any(data.startswith(code, first + i * layout.tagsize) for i in range(count))
+    if is_listed and _PROFILE_TAG not in page.tags:
+        return colour.unapplied("The file's colour profile is damaged").notes
     return ()
 
 
