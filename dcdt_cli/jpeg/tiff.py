@@ -6,6 +6,7 @@ normally the TIFF header. Metadata is often broken, so nothing here raises: what
 bounds is absent. All positions are in the whole file.
 """
 
+import struct
 from typing import Literal, NamedTuple
 
 ByteOrder = Literal["little", "big"]
@@ -14,10 +15,10 @@ EXIF_SIGNATURE = b"Exif\0"  # A sixth byte follows, which is nearly always zero.
 EXIF_SIGNATURE_BYTES = 6
 EXIF_DIRECTORY, GPS_DIRECTORY, INTEROPERABILITY_DIRECTORY = 0x8769, 0x8825, 0xA005
 
-ASCII, SHORT, LONG, RATIONAL = 2, 3, 4, 5
+ASCII, SHORT, LONG, RATIONAL, DIRECTORY = 2, 3, 4, 5, 13
 FIELD_BYTES = 12
-BYTE_ORDERS: dict[bytes, ByteOrder] = {b"II": "little", b"MM": "big"}
 
+_BYTE_ORDERS: dict[bytes, ByteOrder] = {b"II": "little", b"MM": "big"}
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4}
 _MOST_FIELDS = 512
 
@@ -29,6 +30,11 @@ class Field(NamedTuple):
     size: int
     slot: int
     start: int
+
+    @property
+    def is_indirect(self) -> bool:
+        """Whether the slot holds the offset of the values, which are too long to fit in it."""
+        return self.size > 4
 
 
 class Tiff(NamedTuple):
@@ -47,26 +53,35 @@ class Tiff(NamedTuple):
 
     def directory(self, position: int) -> dict[int, Field]:
         """Read the fields of the directory at `position`, by tag."""
-        count = min(self.number(position, 2), _MOST_FIELDS)
-        stop = min(position + 2 + FIELD_BYTES * count, self.end - FIELD_BYTES + 1)
         fields: dict[int, Field] = {}
-        for entry in range(position + 2, stop, FIELD_BYTES):
-            kind = self.number(entry + 2, 2)
+        for index, (tag, kind, count, offset) in enumerate(self._entries(position)):
             if kind in _TYPE_BYTES:
-                size, slot = _TYPE_BYTES[kind] * self.number(entry + 4), entry + 8
-                start = slot if size <= 4 else self.origin + self.number(slot)
-                fields.setdefault(self.number(entry, 2), Field(kind, size, slot, start))
+                size, slot = _TYPE_BYTES[kind] * count, position + 2 + FIELD_BYTES * index + 8
+                start = slot if size <= 4 else self.origin + offset
+                fields.setdefault(tag, Field(kind, size, slot, start))
         return fields
+
+    def has_directory_at(self, position: int) -> bool:
+        """Tell a directory from other bytes, or from one in the other byte order, by its types."""
+        entries = self._entries(position)
+        kinds = [kind for tag, kind, _, _ in entries if tag or kind]  # Some end in blank fields.
+        valid = sum(kind in _TYPE_BYTES for kind in kinds)
+        return len(entries) == self.number(position, 2) and 2 * valid > len(kinds)
+
+    def _entries(self, position: int) -> list[tuple[int, int, int, int]]:
+        room = (self.end - position - 2) // FIELD_BYTES
+        count = max(min(self.number(position, 2), _MOST_FIELDS, room), 0)
+        table = self.data[position + 2 : position + 2 + FIELD_BYTES * count]
+        return list(struct.iter_unpack("<HHII" if self.order == "little" else ">HHII", table))
 
     @property
     def first_position(self) -> int:
         """Where the header at the origin says that the first directory is."""
         return self.origin + self.number(self.origin + 4)
 
-    def next_position(self, position: int) -> int | None:
-        """Find the directory that is chained to the one at `position`, if there is one."""
-        offset = self.number(position + 2 + FIELD_BYTES * self.number(position, 2))
-        return self.origin + offset if offset else None
+    def link_to_next(self, position: int) -> int:
+        """Find where the directory at `position` keeps the offset of the one after it."""
+        return position + 2 + FIELD_BYTES * self.number(position, 2)
 
     def subdirectory(self, field: Field | None) -> dict[int, Field]:
         """Read the directory that a field points at. A missing field gives no fields."""
@@ -86,5 +101,5 @@ class Tiff(NamedTuple):
 
 def open_at(data: bytes, header: int, end: int) -> Tiff | None:
     """Make a reader for the TIFF header at `header`, if there is one."""
-    order = BYTE_ORDERS.get(data[header : header + 2])
+    order = _BYTE_ORDERS.get(data[header : header + 2])
     return Tiff(data, header, min(end, len(data)), order) if order else None
