@@ -7,6 +7,8 @@ from libc.string cimport memcpy, memset
 
 
 cdef extern from "jpeg/scan.h" nogil:
+    enum:
+        MAX_PLANES, TABLE_BYTES
     ctypedef enum ScanStatus:
         SCAN_OK, SCAN_TRUNCATED, SCAN_BAD_CODE, SCAN_BAD_VALUE, SCAN_BAD_RESTART, SCAN_BAD_TABLE
         SCAN_NO_MEMORY
@@ -18,7 +20,8 @@ cdef extern from "jpeg/scan.h" nogil:
         ScanPlane planes[4]
         int plane_count, mcus_x, mcus_y, restart_interval, progressive, ss, se, ah, al
         uint8_t tables[8][272]
-        int pad_bit, eob_limit, irregular
+        int pad_bit, eob_limit, irregular, ends_mid_code
+        size_t zeros_needed
         uint32_t counts[8][256]
     ctypedef struct Buffer:
         uint8_t *data
@@ -45,6 +48,7 @@ cdef int check(ScanStatus status) except -1:
 
 
 cdef int describe(Scan *scan, header, planes, tables) except -1:
+    """Fill in `scan` from a `layout.Scan`. It borrows the planes' memory."""
     cdef const int16_t[:, ::1] plane
     cdef ScanPlane *p
     cdef bytes spec
@@ -52,7 +56,7 @@ cdef int describe(Scan *scan, header, planes, tables) except -1:
     scan.mcus_y, scan.mcus_x = header.mcus
     scan.restart_interval, scan.progressive = header.restart_interval, header.progressive
     scan.ss, scan.se, scan.ah, scan.al = header.ss, header.se, header.ah, header.al
-    for member in header.components[:4]:
+    for member in header.components[:MAX_PLANES]:
         plane = planes[member.component]
         p = &scan.planes[scan.plane_count]
         p.data, p.stride = <int16_t *> &plane[0, 0], plane.shape[1]
@@ -62,7 +66,7 @@ cdef int describe(Scan *scan, header, planes, tables) except -1:
         scan.plane_count += 1
     for slot, index in header.tables.items():
         spec = tables[index]
-        memcpy(scan.tables[<int> slot], <const char *> spec, min(len(spec), 272))
+        memcpy(scan.tables[<int> slot], <const char *> spec, min(len(spec), TABLE_BYTES))
     return 0
 
 
@@ -72,6 +76,10 @@ cdef bytes counts(Scan *scan):
 
 @cython.boundscheck(False)  # a scan may be empty
 def decode(header, planes, tables, const uint8_t[::1] data):
+    """Add a scan's bits to `planes`, or raise EOFError or ValueError.
+
+    Return the fields of an `image.ScanStyle`, then `ends_mid_code` and `zeros_needed` of scan.h.
+    """
     cdef Scan scan
     cdef size_t used = 0
     cdef ScanStatus status
@@ -83,10 +91,12 @@ def decode(header, planes, tables, const uint8_t[::1] data):
         else:
             status = huffman_decode(&scan, &data[0], data.shape[0], &used)
     check(status)
-    return used, scan.pad_bit, scan.eob_limit, bool(scan.irregular), counts(&scan)
+    style = used, scan.pad_bit, scan.eob_limit, bool(scan.irregular), counts(&scan)
+    return style, bool(scan.ends_mid_code), scan.zeros_needed
 
 
 def encode(header, planes, tables, int pad_bit, int eob_limit):
+    """Return a scan's coded data, or raise ValueError if the tables can't code the planes."""
     cdef Scan scan
     cdef Buffer out
     cdef ScanStatus status
@@ -103,6 +113,7 @@ def encode(header, planes, tables, int pad_bit, int eob_limit):
 
 
 def count(header, planes, tables, int eob_limit):
+    """Count the Huffman symbols that `encode` would write, as (8, 256) uint32 by table slot."""
     cdef Scan scan
     cdef ScanStatus status
     describe(&scan, header, planes, tables)

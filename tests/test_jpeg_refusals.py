@@ -22,6 +22,19 @@ def first_scans(count):
     return PROGRESSIVE[: markers.parse(PROGRESSIVE).scans[count - 1].end]
 
 
+def overrun(data, marker):
+    """Make the data before a marker go on past its last block, as it does after damage."""
+    last = data[marker - 1]
+    assert last & 3 == 3  # These two bits are padding.
+    return data[: marker - 1] + bytes([last - 1]) + b"more data" * 3 + data[marker:]
+
+
+def with_two_more_components(gray):
+    end = gray.index(b"\xff\xc0") + 13
+    longer = gray[:end] + b"\2\x11\0\3\x11\0" + gray[end:]
+    return patched(patched(longer, 0xC0, 2, b"\0\x11"), 0xC0, 9, b"\3")
+
+
 CASES = {
     "empty": (b"", "the file is empty"),
     "text": (b"hello", "not a JPEG"),
@@ -35,11 +48,10 @@ CASES = {
     "cut in the last scan": (PROGRESSIVE[:-50] + EOI, "truncated"),
     "cut at a restart": (RESTARTS[: RESTARTS.rindex(b"\xff\xd3")] + EOI, "truncated"),
     "restart out of order": (RESTARTS.replace(b"\xff\xd3", b"\xff\xd5", 1), "restart marker"),
-    "stray bytes at one restart": (
-        RESTARTS.replace(b"\xff\xd3", b"ab\xff\xd3", 1),
-        "restart marker",
-    ),
-    "too much data": (GOOD[:-2] + GOOD[-200:], "more image data"),
+    "damage before a restart": (overrun(RESTARTS, RESTARTS.index(b"\xff\xd3")), "restart marker"),
+    "damage in the scan": (overrun(GOOD, len(GOOD) - 2), "more image data"),
+    "cut, with zeros": (GOOD[:-500] + bytes(5000), "truncated"),
+    "a component with no scan": (with_two_more_components(jpeg(photo())), "uncoded"),
     "12-bit": (patched(GOOD, 0xC0, 4, b"\x0c"), "12-bit"),
     "lossless": (patched(GOOD, 0xC0, 1, b"\xc3"), "lossless"),
     "JPEG-LS": (patched(GOOD, 0xC0, 1, b"\xf7"), "JPEG-LS"),

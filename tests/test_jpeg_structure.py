@@ -145,14 +145,6 @@ def test_the_other_pictures_of_an_mpo_still_open():
     assert before.tobytes() == after.tobytes()
 
 
-@pytest.mark.parametrize("stray", [b"\0" * 40, b"\x12"])
-def test_stray_bytes_after_a_scan_are_dropped_and_reported(stray):
-    data = jpeg(photo())
-    image = dcdt.read(data[:-2] + stray + data[-2:])
-    assert to_bytes(image) == data
-    assert not writer.is_reproducible(image)
-
-
 def test_the_crosscheck_notices_a_difference():
     image = cover(progressive=True)
     assert not crosscheck.libjpeg_disagrees(image)

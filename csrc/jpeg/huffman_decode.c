@@ -1,11 +1,24 @@
-/* Huffman decoding of sequential and progressive scans. Strict: damage is an error. */
+/* Huffman decoding of sequential scans (ITU-T T.81, F.2.2) and progressive ones (G.2).
+ * tests/test_jpeg_structure.py checks the coefficients against libjpeg's, and
+ * tests/test_jpeg_refusals.py that damage is an error. */
 #include "walk.h"
 
-enum { QUICK_BITS = 10, MOST_LITTER = 16 };
+enum {
+    QUICK_BITS = 10,  /* codes up to this length are found by one look-up */
+    REFILL_BITS = 32, /* enough for a code and the value after it */
+    NO_SYMBOL = -1,
+
+    /* Some webcams end many restart intervals with a few bytes of junk in place of padding. Junk
+     * that is longer or rarer than this is the rest of an interval that was decoded wrongly. */
+    MOST_JUNK_BYTES = 16,
+    FEWEST_JUNK_INTERVALS = 3,
+    JUNK_AT_LEAST_ONE_IN = 16,
+};
 
 typedef struct {
-    uint16_t quick[1 << QUICK_BITS]; /* length << 8 | symbol, or 0 for a longer code */
-    int32_t limit[17], offset[17];   /* by length: one past the last code; code to symbol index */
+    uint16_t quick[1 << QUICK_BITS];   /* length << 8 | symbol, or 0 for a longer code */
+    int32_t limit[MAX_CODE_BITS + 1];  /* by length: one past the last code */
+    int32_t offset[MAX_CODE_BITS + 1]; /* by length: from a code to its index in `symbols` */
     const uint8_t *symbols;
 } Table;
 
@@ -14,46 +27,65 @@ typedef struct {
     const uint8_t *next, *end;
     uint64_t bits; /* the unread bits are the lowest `count` */
     int count;
-    int invented; /* zero bits supplied after the data ran out */
-    int last_dc[4];
-    int eob_run, after_eob, longest_run, split_run, pads_seen;
-    int restarts, littered; /* restart markers, and those with stray bytes before them */
-    Table tables[8];
+    int invented; /* how many of those are zeros supplied after the data ran out */
+    int last_dc[MAX_PLANES];
+
+    int eob_run;     /* blocks still to pass over, in a run that has no new coefficient */
+    int after_eob;   /* whether the previous block was in such a run */
+    int longest_run; /* in this scan */
+    int split_run;   /* whether a run was ever followed at once by another */
+
+    int has_pad_bit;     /* whether scan->pad_bit has been seen yet */
+    int restarts;        /* restart markers so far */
+    int stray_intervals; /* those with stray bytes before them */
+    int has_junk;        /* whether stray bytes ever followed bits that were not padding */
+    Table tables[TABLE_SLOTS];
 } Decoder;
 
+/* Codes are numbered upwards, shortest first (annex C). */
 static ScanStatus build_table(Table *table, const uint8_t *spec) {
-    int code = 0, index = 0;
-    table->symbols = spec + 16;
-    for (int length = 1; length <= 16; length++, code <<= 1) {
+    int code = 0;
+    int index = 0;
+    table->symbols = spec + MAX_CODE_BITS;
+    for (int length = 1; length <= MAX_CODE_BITS; length++) {
         table->offset[length] = index - code;
-        for (int i = 0; i < spec[length - 1]; i++, code++, index++) {
-            if (code >> length || index > 255) return SCAN_BAD_TABLE;
-            if (length > QUICK_BITS) continue;
-            int spare = QUICK_BITS - length;
-            for (int low = 0; low < 1 << spare; low++)
-                table->quick[code << spare | low] = length << 8 | table->symbols[index];
+        for (int i = 0; i < spec[length - 1]; i++) {
+            if (code >> length || index >= SYMBOLS)
+                return SCAN_BAD_TABLE;
+            const int spare = QUICK_BITS - length;
+            if (spare >= 0)
+                for (int low = 0; low < 1 << spare; low++)
+                    table->quick[code << spare | low] = length << 8 | table->symbols[index];
+            code++;
+            index++;
         }
         table->limit[length] = code;
+        code <<= 1;
     }
     return SCAN_OK;
 }
 
-/* Leaves at least 32 bits: enough for a code and the value after it. */
+/* Leaves at least REFILL_BITS unread. At a marker or the end of the data, it invents zeros. */
 INLINE void refill(Decoder *d) {
-    if (d->count >= 32) return;
-    uint32_t word;
-    if (d->end - d->next >= 4 && (memcpy(&word, d->next, 4), !has_ff_byte(word))) {
-        d->bits = d->bits << 32 | __builtin_bswap32(word);
-        d->count += 32;
-        d->next += 4;
+    if (d->count >= REFILL_BITS)
         return;
+    if (d->end - d->next >= 4) {
+        uint32_t word;
+        memcpy(&word, d->next, 4);
+        if (!has_ff_byte(word)) {
+            d->bits = d->bits << 32 | __builtin_bswap32(word);
+            d->count += 32;
+            d->next += 4;
+            return;
+        }
     }
-    for (; d->count < 32; d->count += 8) {
+    for (; d->count < REFILL_BITS; d->count += 8) {
         d->bits <<= 8;
-        if (d->next < d->end && *d->next != 0xFF) {
-            d->bits |= *d->next++;
+        if (d->next < d->end && *d->next != MARKER_PREFIX) {
+            d->bits |= *d->next;
+            d->next++;
         } else if (d->end - d->next >= 2 && d->next[1] == 0) {
-            d->bits |= 0xFF;
+            d->bits |= MARKER_PREFIX;
             d->next += 2;
         } else {
             d->invented += 8;
@@ -61,17 +93,22 @@ INLINE void refill(Decoder *d) {
     }
 }
 
-INLINE int peek(const Decoder *d, int n) { return d->bits >> (d->count - n) & ((1u << n) - 1); }
+INLINE int peek(const Decoder *d, int n) {
+    return d->bits >> (d->count - n) & ((1u << n) - 1);
+}
 
 INLINE int take(Decoder *d, int n) {
-    int value = peek(d, n);
+    const int value = peek(d, n);
     d->count -= n;
     return value;
 }
 
+/* Values in the lower half of the range stand for negative numbers (figure F.12). */
 INLINE int take_signed(Decoder *d, int n) {
-    int value = take(d, n);
-    return value + ((value - (1 << n >> 1)) >> 31 & (1 - (1 << n)));
+    const int value = take(d, n);
+    const int half = 1 << n >> 1;
+    const int negative_mask = (value - half) >> 31;
+    return value + (negative_mask & (1 - (1 << n)));
 }
 
 INLINE int take_bit(Decoder *d) {
@@ -79,14 +116,20 @@ INLINE int take_bit(Decoder *d) {
     return take(d, 1);
 }
 
-/* Returns -1 if the bits are no code. */
+/* Returns NO_SYMBOL if the bits are no code. */
 INLINE int take_symbol(Decoder *d, int slot) {
     const Table *table = &d->tables[slot];
     refill(d);
-    int entry = table->quick[peek(d, QUICK_BITS)], length = entry >> 8, symbol = entry & 255;
-    if (!entry) {
-        for (length = QUICK_BITS + 1; peek(d, length) >= table->limit[length];)
-            if (++length > 16) return -1;
+    const int entry = table->quick[peek(d, QUICK_BITS)];
+    int length = entry >> 8;
+    int symbol = entry & 0xFF;
+    if (UNLIKELY(!entry)) {
+        length = QUICK_BITS + 1;
+        while (peek(d, length) >= table->limit[length]) {
+            if (length == MAX_CODE_BITS)
+                return NO_SYMBOL;
+            length++;
+        }
         symbol = table->symbols[peek(d, length) + table->offset[length]];
     }
     d->count -= length;
@@ -94,91 +137,125 @@ INLINE int take_symbol(Decoder *d, int slot) {
     return symbol;
 }
 
+/* A DC value is coded as its difference from the one before. */
 INLINE ScanStatus first_dc(Decoder *d, int plane, int16_t *block) {
-    int size = take_symbol(d, d->scan->planes[plane].dc);
-    if (size < 0 || size > 11) return SCAN_BAD_CODE;
-    int value = (d->last_dc[plane] += take_signed(d, size)) * (1 << d->scan->al);
-    if (abs(value) > MAX_DC) return SCAN_BAD_VALUE;
+    const int size = take_symbol(d, d->scan->planes[plane].dc);
+    if (size == NO_SYMBOL || size > MAX_DC_BITS)
+        return SCAN_BAD_CODE;
+    const int difference = take_signed(d, size);
+    d->last_dc[plane] += difference;
+    const int value = d->last_dc[plane] * (1 << d->scan->al);
+    if (abs(value) > MAX_DC)
+        return SCAN_BAD_VALUE;
     *block = value;
     return SCAN_OK;
 }
 
 INLINE ScanStatus sequential_ac(Decoder *d, int slot, int16_t *block, const int32_t *at) {
-    int symbol = 0;
-    for (int k = 1; k < 64; k++) {
-        int previous = symbol;
-        if ((symbol = take_symbol(d, slot)) < 0) return SCAN_BAD_CODE;
-        if (!symbol) {
-            symbol = previous;
+    int last_symbol = END_OF_BLOCK;
+    for (int k = 1; k < MODES; k++) {
+        const int symbol = take_symbol(d, slot);
+        if (symbol == NO_SYMBOL)
+            return SCAN_BAD_CODE;
+        if (symbol == END_OF_BLOCK)
             break;
-        }
-        int size = symbol & 15;
-        k += symbol >> 4;
-        if (k > 63 || size > 10 || (!size && symbol != 0xF0)) return SCAN_BAD_CODE;
+        const int size = symbol & SIZE_MASK;
+        k += symbol >> RUN_SHIFT;
+        if (k > LAST_MODE || size > MAX_AC_BITS || (!size && symbol != SIXTEEN_ZEROS))
+            return SCAN_BAD_CODE;
         block[at[k]] = take_signed(d, size);
+        last_symbol = symbol;
     }
-    if (symbol == 0xF0) d->scan->irregular = 1; /* a run of zeros that leads to nothing */
+    if (last_symbol == SIXTEEN_ZEROS) /* a run of zeros that leads to nothing */
+        d->scan->irregular = 1;
     return SCAN_OK;
 }
 
 static void start_eob_run(Decoder *d, int log_length, int whole_band) {
-    d->eob_run = (1 << log_length) + take(d, log_length);
-    if (d->eob_run > d->longest_run) d->longest_run = d->eob_run;
+    const int low_bits = take(d, log_length);
+    d->eob_run = (1 << log_length) + low_bits;
+    if (d->eob_run > d->longest_run)
+        d->longest_run = d->eob_run;
     d->split_run |= whole_band && d->after_eob;
 }
 
+/* The first scan of a band (G.1.2.2). */
 static ScanStatus first_ac(Decoder *d, int slot, int16_t *block, const int32_t *at) {
     const Scan *s = d->scan;
     for (int k = s->ss; !d->eob_run && k <= s->se; k++) {
-        int symbol = take_symbol(d, slot), run = symbol >> 4, size = symbol & 15;
-        if (symbol < 0) return SCAN_BAD_CODE;
-        if (!size && run < 15) {
+        const int symbol = take_symbol(d, slot);
+        if (symbol == NO_SYMBOL)
+            return SCAN_BAD_CODE;
+        const int run = symbol >> RUN_SHIFT;
+        const int size = symbol & SIZE_MASK;
+        if (!size && run < LONGEST_RUN) {
             start_eob_run(d, run, k == s->ss);
         } else {
-            if ((k += run) > s->se || (size && size + s->al > 10)) return SCAN_BAD_CODE;
+            k += run;
+            if (k > s->se || (size && size + s->al > MAX_AC_BITS))
+                return SCAN_BAD_CODE;
             block[at[k]] = take_signed(d, size) * (1 << s->al);
         }
     }
     return SCAN_OK;
 }
 
-/* Corrects the known coefficients from k on; stops at the zero that follows `zeros` others. */
-INLINE int correct(Decoder *d, int16_t *block, const int32_t *at, int k, int zeros) {
-    for (int one = 1 << d->scan->al; k <= d->scan->se; k++) {
+/* Reads one more bit of each non-zero coefficient from mode k on. Stops at the zero that follows
+ * `zeros` others, and returns its mode. */
+INLINE int refine_nonzero(Decoder *d, int16_t *block, const int32_t *at, int k, int zeros) {
+    const int one = 1 << d->scan->al;
+    for (; k <= d->scan->se; k++) {
         int16_t *value = &block[at[k]];
-        if (!*value && !zeros--) break;
-        if (*value && take_bit(d)) *value += *value > 0 ? one : -one;
+        if (*value) {
+            const int bit = take_bit(d);
+            if (bit)
+                *value += *value > 0 ? one : -one;
+        } else if (zeros) {
+            zeros--;
+        } else {
+            break;
+        }
     }
     return k;
 }
 
+/* A later scan of a band, in which a symbol announces a coefficient's first bit (G.1.2.3). */
 static ScanStatus refine_ac(Decoder *d, int slot, int16_t *block, const int32_t *at) {
     const Scan *s = d->scan;
     int k = s->ss;
     while (!d->eob_run && k <= s->se) {
-        int symbol = take_symbol(d, slot), run = symbol >> 4, size = symbol & 15;
-        if (symbol < 0 || size > 1 || size + s->al > 10) return SCAN_BAD_CODE;
-        if (!size && run < 15) {
+        const int symbol = take_symbol(d, slot);
+        const int run = symbol >> RUN_SHIFT;
+        const int size = symbol & SIZE_MASK;
+        if (symbol == NO_SYMBOL || size > 1 || size + s->al > MAX_AC_BITS)
+            return SCAN_BAD_CODE;
+        if (!size && run < LONGEST_RUN) {
             start_eob_run(d, run, k == s->ss);
         } else {
-            int value = take_signed(d, size) * (1 << s->al);
-            if ((k = correct(d, block, at, k, run)) > s->se) return SCAN_BAD_CODE;
-            block[at[k++]] = value;
+            const int value = take_signed(d, size) * (1 << s->al);
+            k = refine_nonzero(d, block, at, k, run);
+            if (k > s->se)
+                return SCAN_BAD_CODE;
+            block[at[k]] = value;
+            k++;
         }
     }
-    correct(d, block, at, k, 64);
+    refine_nonzero(d, block, at, k, MODES);
     return SCAN_OK;
 }
 
+/* A block that took invented bits ran into a restart marker or the end of the data. */
 INLINE ScanStatus or_truncated(const Decoder *d, ScanStatus status) {
-    if (d->count >= d->invented) return status;
+    if (d->count >= d->invented)
+        return status;
     return d->end - d->next > 2 ? SCAN_BAD_RESTART : SCAN_TRUNCATED;
 }
 
 INLINE ScanStatus sequential_block(void *coder, int plane, int16_t *block, const int32_t *at) {
     Decoder *d = coder;
     ScanStatus status = first_dc(d, plane, block);
-    if (!status) status = sequential_ac(d, d->scan->planes[plane].ac, block, at);
+    if (!status)
+        status = sequential_ac(d, d->scan->planes[plane].ac, block, at);
     return or_truncated(d, status);
 }
 
@@ -187,7 +264,8 @@ INLINE ScanStatus progressive_block(void *coder, int plane, int16_t *block, cons
     const Scan *s = d->scan;
     ScanStatus status = SCAN_OK;
     if (s->ss) {
-        status = (s->ah ? refine_ac : first_ac)(d, s->planes[plane].ac, block, at);
+        const int slot = s->planes[plane].ac;
+        status = s->ah ? refine_ac(d, slot, block, at) : first_ac(d, slot, block, at);
         d->after_eob = d->eob_run > 0;
         d->eob_run -= d->after_eob;
     } else if (s->ah) {
@@ -198,39 +276,65 @@ INLINE ScanStatus progressive_block(void *coder, int plane, int16_t *block, cons
     return or_truncated(d, status);
 }
 
-static ScanStatus end_interval(void *coder, int marker) {
-    Decoder *d = coder;
-    int unread = d->count - d->invented, pad_length = unread % 8;
-    if (pad_length) {
-        int pad = peek(d, pad_length);
-        if (!d->pads_seen++) d->scan->pad_bit = pad != 0;
-        d->scan->irregular |= pad != (d->scan->pad_bit << pad_length) - d->scan->pad_bit;
+/* Looks at the bits that fill an interval's last byte, and gives back the bytes read ahead. */
+static void read_padding(Decoder *d) {
+    Scan *s = d->scan;
+    const int unread = d->count - d->invented;
+    const int length = unread % 8;
+    s->ends_mid_code = 0;
+    if (length) {
+        const int padding = peek(d, length);
+        if (!d->has_pad_bit)
+            s->pad_bit = padding != 0;
+        d->has_pad_bit = 1;
+        s->ends_mid_code = padding != (s->pad_bit ? (1 << length) - 1 : 0);
+        s->irregular |= s->ends_mid_code;
     }
-    for (int byte = 0; byte < unread / 8; byte++) /* give back what was read ahead */
-        d->next -= 1 + ((d->bits >> (d->invented + 8 * byte) & 255) == 0xFF);
-    d->count = d->invented = d->eob_run = d->after_eob = 0;
-    memset(d->last_dc, 0, sizeof d->last_dc);
+    for (int i = 0; i < unread / 8; i++) {
+        const uint8_t byte = d->bits >> (d->invented + 8 * i);
+        d->next -= byte == MARKER_PREFIX ? 2 : 1;
+    }
+    d->count = 0;
+    d->invented = 0;
+}
 
-    /* Some webcams pad many intervals with a stray byte or two. Where they are rare, it is damage. */
-    if (marker < 0)
-        return d->littered && (d->littered < 3 || d->littered < d->restarts / 16) ? SCAN_BAD_RESTART
-                                                                                 : SCAN_OK;
-    const uint8_t *start = d->next;
-    while (d->end - d->next >= 2 && d->next - start < MOST_LITTER && (*d->next != 0xFF || !d->next[1]))
-        d->next += 1 + (*d->next == 0xFF);
+static ScanStatus end_interval(void *coder, int restart) {
+    Decoder *d = coder;
+    read_padding(d);
+    d->eob_run = 0;
+    d->after_eob = 0;
+    memset(d->last_dc, 0, sizeof d->last_dc);
+    if (restart == NO_RESTART) {
+        const int is_rare = d->stray_intervals < FEWEST_JUNK_INTERVALS ||
+                            d->stray_intervals < d->restarts / JUNK_AT_LEAST_ONE_IN;
+        return d->has_junk && is_rare ? SCAN_BAD_RESTART : SCAN_OK;
+    }
+
+    const uint8_t *marker = find_marker(d->next, d->end);
+    if (marker > d->next) {
+        /* The last byte of junk may be 0xFF, which takes two. */
+        if (d->scan->ends_mid_code && marker - d->next > MOST_JUNK_BYTES + 1)
+            return SCAN_BAD_RESTART;
+        d->has_junk |= d->scan->ends_mid_code;
+        d->stray_intervals++;
+        d->scan->irregular = 1;
+        d->next = marker;
+    }
     d->restarts++;
-    d->littered += d->next > start;
-    d->scan->irregular |= d->littered > 0;
-    return read_restart(d->scan, &d->next, d->end, marker);
+    return read_restart(d->scan, &d->next, d->end, restart);
 }
 
 ScanStatus huffman_decode(Scan *scan, const uint8_t *data, size_t size, size_t *used) {
     Decoder d = {.scan = scan, .next = data, .end = data + size};
-    for (int slot = 0; slot < 8; slot++)
-        if (build_table(&d.tables[slot], scan->tables[slot])) return SCAN_BAD_TABLE;
+    for (int slot = 0; slot < TABLE_SLOTS; slot++) {
+        const ScanStatus status = build_table(&d.tables[slot], scan->tables[slot]);
+        if (status)
+            return status;
+    }
     scan->pad_bit = 1;
-    ScanStatus status = scan->progressive ? walk(scan, &d, progressive_block, end_interval)
-                                          : walk(scan, &d, sequential_block, end_interval);
+    const ScanStatus status = scan->progressive ? walk(scan, &d, progressive_block, end_interval)
+                                                : walk(scan, &d, sequential_block, end_interval);
+    /* Some encoders end every block by itself, even where a run would do. */
     scan->eob_limit = d.split_run && d.longest_run == 1 ? 1 : LONGEST_EOB_RUN;
     *used = d.next - data;
     return status;

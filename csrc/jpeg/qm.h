@@ -1,13 +1,34 @@
-/* JPEG's adaptive binary arithmetic coder (ITU-T T.81, annex D). */
+/* JPEG's adaptive binary arithmetic coder, known as the QM coder (ITU-T T.81, annex D).
+ * tests/test_jpeg_structure.py checks that libjpeg writes the same bytes.
+ *
+ * Each decision splits an interval in proportion to an estimate of its odds, and keeps one part.
+ * The coded bytes are a number inside the final interval. The names a, c, ct and qe are the
+ * standard's. */
 #ifndef DCDT_QM_H
 #define DCDT_QM_H
 
 #include "walk.h"
 
-/* Table D.3: the probability of the rarer symbol, the next state after that symbol and after the
- * other, and whether the two swap. The last state is added: an even chance that never adapts. */
-enum { EVEN_STATE = 113 };
-static const struct { uint16_t qe; uint8_t after_rare, after_common, swap; } STATES[] = {
+enum {
+    FULL_WIDTH = 0x10000, /* of the interval at the start */
+    LEAST_WIDTH = 0x8000, /* below which it is doubled */
+    /* The encoder's c holds, from the top: a carry, a finished byte, 3 spacer bits and 16 bits of
+     * fraction (D.1.3). The decoder's holds the fraction in its upper half (D.2.3). */
+    FRACTION_BITS = 16,
+    BYTE_SHIFT = FRACTION_BITS + 3,
+    CARRY_SHIFT = BYTE_SHIFT + 8,
+    EVEN_STATE = 113,
+};
+
+typedef struct {
+    uint16_t qe;          /* the probability of the rarer answer */
+    uint8_t after_rare;   /* the next state after that answer */
+    uint8_t after_common; /* and after the other */
+    uint8_t swap;         /* whether the rarer answer then becomes the common one */
+} State;
+
+/* Table D.3. The last state, EVEN_STATE, is added: an even chance that never adapts. */
+static const State STATES[] = {
     {0x5A1D, 1, 1, 1},     {0x2586, 14, 2, 0},    {0x1114, 16, 3, 0},    {0x080B, 18, 4, 0},
     {0x03D8, 20, 5, 0},    {0x01DA, 23, 6, 0},    {0x00E5, 25, 7, 0},    {0x006F, 28, 8, 0},
     {0x0036, 30, 9, 0},    {0x001A, 33, 10, 0},   {0x000D, 35, 11, 0},   {0x0006, 9, 12, 0},
@@ -39,76 +60,111 @@ static const struct { uint16_t qe; uint8_t after_rare, after_common, swap; } STA
     {0x59EB, 112, 111, 1}, {0x5A1D, 113, 113, 0},
 };
 
+/* What has been learned about one kind of decision. */
 typedef struct {
-    uint8_t state, common;
+    uint8_t state;
+    uint8_t common; /* the likelier answer */
 } Context;
 
 typedef struct {
     int decoding;
-    uint32_t a, c; /* the interval's width; its base, or the offset into it when decoding */
-    int ct;        /* shifts until the next byte */
+    uint32_t a; /* the interval's width */
+    uint32_t c; /* its base, or when decoding the offset into it */
+    int ct;     /* shifts until the next byte */
     const uint8_t *next, *end;
     size_t invented; /* zero bytes supplied after the data ran out */
     Buffer raw;      /* the encoder's bytes, before stuffing */
 } Qm;
 
 static inline uint32_t qm_byte_in(Qm *q) {
-    if (q->next < q->end && *q->next != 0xFF) return *q->next++;
-    if (q->end - q->next >= 2 && q->next[1] == 0) return q->next += 2, 0xFF;
+    if (q->next < q->end && *q->next != MARKER_PREFIX) {
+        const uint8_t byte = *q->next;
+        q->next++;
+        return byte;
+    }
+    if (q->end - q->next >= 2 && q->next[1] == 0) {
+        q->next += 2;
+        return MARKER_PREFIX;
+    }
     q->invented++;
     return 0;
 }
 
 static inline void qm_byte_out(Qm *q) {
-    if (q->c >> 27)
-        for (size_t i = q->raw.size; i && !++q->raw.data[i - 1]; i--) {}
-    q->raw.data[q->raw.size++] = q->c >> 19;
-    q->c &= 0x7FFFF;
+    if (q->c >> CARRY_SHIFT) {
+        for (size_t i = q->raw.size; i > 0; i--) {
+            q->raw.data[i - 1]++;
+            if (q->raw.data[i - 1])
+                break;
+        }
+    }
+    put_byte(&q->raw, q->c >> BYTE_SHIFT);
+    q->c &= (1 << BYTE_SHIFT) - 1;
     q->ct = 8;
 }
 
 static inline void qm_start(Qm *q) {
-    q->a = 0x10000;
-    q->c = 0;
-    q->ct = q->decoding ? 0 : 11;
-    q->raw.size = q->invented = 0;
-    if (!q->decoding) return;
-    q->c = qm_byte_in(q) << 24;
-    q->c |= qm_byte_in(q) << 16;
+    q->a = FULL_WIDTH;
+    q->invented = 0;
+    q->raw.size = 0;
+    if (q->decoding) {
+        const uint32_t high = qm_byte_in(q);
+        const uint32_t low = qm_byte_in(q);
+        q->c = (high << 8 | low) << FRACTION_BITS;
+        q->ct = 0;
+    } else {
+        q->c = 0;
+        q->ct = CARRY_SHIFT - FRACTION_BITS;
+    }
 }
 
-/* Ends on the value in the interval with the most trailing zeros, which are then left out. */
+/* Ends on the value in the interval with the most trailing zeros, which are left out (D.1.8). */
 static inline void qm_finish(Qm *q) {
-    uint32_t last = (q->c + q->a - 1) & 0xFFFF0000;
-    q->c = (last < q->c ? last + 0x8000 : last) << q->ct;
+    uint32_t last = (q->c + q->a - 1) >> FRACTION_BITS << FRACTION_BITS;
+    if (last < q->c)
+        last += LEAST_WIDTH;
+    q->c = last << q->ct;
     qm_byte_out(q);
     q->c <<= 8;
     qm_byte_out(q);
-    while (q->raw.size && !q->raw.data[q->raw.size - 1]) q->raw.size--;
+    while (q->raw.size && !q->raw.data[q->raw.size - 1])
+        q->raw.size--;
 }
 
-/* Encodes `bit`, or ignores it and decodes one. Returns the bit either way. */
-static inline int qm_code(Qm *q, Context *context, int bit) {
-    uint32_t qe = STATES[context->state].qe, lower = q->a - qe;
-    int exchanged = lower < qe; /* the common symbol always gets the larger part */
-    int upper = q->decoding ? q->c >> 16 >= lower : (bit != context->common) != exchanged;
-    int rare = upper != exchanged;
-    bit = context->common ^ rare;
-    if (upper) q->c += q->decoding ? -(lower << 16) : lower;
-    q->a = upper ? qe : lower;
-    if (q->a >= 0x8000) return bit;
-
-    context->common ^= rare & STATES[context->state].swap;
-    context->state = rare ? STATES[context->state].after_rare : STATES[context->state].after_common;
-    for (; q->a < 0x8000; q->a <<= 1) {
+/* Doubles the interval until it is wide enough again (D.1.6, D.2.6). */
+INLINE void qm_renormalize(Qm *q) {
+    for (; q->a < LEAST_WIDTH; q->a <<= 1) {
         if (q->decoding && !q->ct) {
             q->c |= qm_byte_in(q) << 8;
             q->ct = 8;
         }
         q->c <<= 1;
-        if (!--q->ct && !q->decoding) qm_byte_out(q);
+        q->ct--;
+        if (!q->ct && !q->decoding)
+            qm_byte_out(q);
     }
-    return bit;
+}
+
+/* Encodes `bit`, or ignores it and decodes one. Returns the bit either way. */
+INLINE int qm_code(Qm *q, Context *context, int bit) {
+    const State *state = &STATES[context->state];
+    const uint32_t qe = state->qe;
+    const uint32_t lower = q->a - qe;
+    const int exchanged = lower < qe; /* the common answer always gets the larger part */
+    const int upper =
+        q->decoding ? q->c >> FRACTION_BITS >= lower : (bit != context->common) != exchanged;
+    const int rare = upper != exchanged;
+    const int answer = context->common ^ rare;
+    if (upper)
+        q->c += q->decoding ? -(lower << FRACTION_BITS) : lower;
+    q->a = upper ? qe : lower;
+    if (q->a >= LEAST_WIDTH)
+        return answer;
+
+    context->common ^= rare & state->swap;
+    context->state = rare ? state->after_rare : state->after_common;
+    qm_renormalize(q);
+    return answer;
 }
 
 #endif

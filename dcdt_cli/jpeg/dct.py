@@ -1,4 +1,4 @@
-"""Between a plane's coefficients and its pixels."""
+"""The discrete cosine transform (DCT) of 8×8 blocks, between coefficients and pixels."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _ONES = np.ones((8, 8), np.float32)
 
 
 def dct_matrix(size: int) -> Float64:
-    """The orthonormal DCT-II, a frequency a row."""
+    """Make the matrix of the orthonormal DCT-II, with one row for each frequency."""
     frequency, position = np.ogrid[:size, :size]
     matrix: Float64 = np.sqrt(2 / size) * np.cos(
         (2 * position + 1) * frequency * np.pi / (2 * size)
@@ -28,7 +28,7 @@ def transform(
     before: Float32 = _ONES,
     after: Float32 = _ONES,
 ) -> Float32:
-    """For each block, `after * (matrix @ (before * block) @ matrix.T)`."""
+    """Compute, for each 8×8 block, `after * (matrix @ (before * block) @ matrix.T)`."""
     out = np.empty(plane.shape, np.float32)
     source = np.ascontiguousarray(plane, np.float32)
     _kernels.transform(source, np.ascontiguousarray(matrix, np.float32), before, after, out)
@@ -36,17 +36,17 @@ def transform(
 
 
 def decoded(plane: Plane) -> Float32:
-    """The pixels, 0 to 255, exactly as libjpeg's default integer decoder gives them."""
+    """Compute the pixels, 0 to 255, exactly as libjpeg's default integer decoder gives them."""
     out = np.empty(plane.coefficients.shape, np.float32)
     _kernels.decode(plane.coefficients, plane.steps, out)
     return out
 
 
 def unrounded(plane: Plane) -> Float32:
-    """The pixels about zero, neither rounded nor clipped."""
+    """Compute the pixels less 128, without rounding them or clipping them to their range."""
     return transform(plane.coefficients, BASIS.T, before=plane.steps)
 
 
 def in_steps(pixels: AnyArray, steps: Float32) -> Float32:
-    """The block DCT of `pixels`, in units of the quantization steps."""
+    """Compute the block DCT of `pixels`, in units of the quantization steps."""
     return transform(pixels, BASIS, after=np.reciprocal(steps))

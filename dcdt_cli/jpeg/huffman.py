@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from dcdt_cli.arrays import AnyArray
+from dcdt_cli.jpeg.layout import DC_SLOTS
 
 _DC_SYMBOLS = bytes(range(12))
 _AC_SYMBOLS = frozenset({0x00, 0xF0} | {16 * r + s for r in range(16) for s in range(1, 11)})
@@ -31,17 +32,17 @@ STANDARD_TABLES = {
 
 
 def is_complete(slot: int, spec: bytes) -> bool:
-    """Whether a table has every symbol that a sequential scan could need."""
-    return set(spec[16:]).issuperset(_AC_SYMBOLS if slot >= 4 else _DC_SYMBOLS)
+    """Tell whether a table has every symbol that a sequential scan could need."""
+    return set(spec[16:]).issuperset(_AC_SYMBOLS if slot >= DC_SLOTS else _DC_SYMBOLS)
 
 
 def can_code(spec: bytes, counts: AnyArray) -> bool:
-    """Whether a table has every symbol that occurs in `counts`."""
+    """Tell whether a table has every symbol that occurs in `counts`."""
     return set(spec[16:]).issuperset(np.flatnonzero(counts).tolist())
 
 
 def optimal(counts: AnyArray) -> bytes:
-    """The table for 256 symbol counts, by T.81 K.2, with ties broken as libjpeg breaks them."""
+    """Make the best table for 256 symbol counts (T.81, K.2), breaking ties as libjpeg does."""
     reserved = 256  # takes the code of all ones, which no real symbol may have
     trees = [(int(counts[s]), -s, [s]) for s in np.flatnonzero(counts).tolist()]
     trees.append((1, -reserved, [reserved]))
@@ -53,6 +54,7 @@ def optimal(counts: AnyArray) -> bytes:
             depth[symbol] += 1
         heapq.heappush(trees, (weight + other, name, leaves + more))
 
+    # No code may pass 16 bits. Move pairs of longer ones up the tree, as figure K.3 does.
     lengths = np.bincount(list(depth.values()), minlength=17).tolist()
     for length in range(len(lengths) - 1, 16, -1):
         while lengths[length]:

@@ -1,4 +1,4 @@
-"""What a file's metadata gives away, and the same image without it."""
+"""Finding what a file's metadata gives away, and removing that metadata."""
 
 import re
 import struct
@@ -111,6 +111,7 @@ def _has_coordinates(exif: tiff.Tiff) -> bool:
 
 
 def _needed_part(data: bytes, segment: Segment) -> bytes:
+    """Return as much of a segment as a viewer needs, which may be nothing."""
     if segment.marker not in METADATA or segment.holds(data, APP2, b"ICC_PROFILE\0"):
         return data[segment.start : segment.end]
     if segment.holds(data, APP0, b"JFIF\0"):

@@ -1,4 +1,8 @@
-"""Blocks that hold no pixel and only fill out the last MCUs."""
+"""Padding blocks, which hold no pixel.
+
+A scan codes whole MCUs (see `layout`), so a picture whose size is not a multiple of an MCU's gets
+extra blocks on its right and at its bottom. They are set aside on reading, and put back on writing.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +12,7 @@ from dcdt_cli.arrays import Int16
 
 
 class Padding(NamedTuple):
-    """The padding of one plane.
+    """The padding of one plane, which has `h` blocks across each MCU.
 
     libjpeg gives each padding block the DC value of the block coded before it. Where a cover does
     so, the stego file must too, or a changed DC value at the edge would show.
@@ -20,7 +24,7 @@ class Padding(NamedTuple):
     repeats_dc: bool
 
     def around(self, visible: Int16) -> Int16:
-        """The plane to be coded: `visible` with this padding."""
+        """Return the plane to be coded, which is `visible` with this padding."""
         if not self.right.size and not self.bottom.size:
             return visible
         rows, columns = visible.shape

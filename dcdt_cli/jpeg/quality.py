@@ -23,7 +23,7 @@ _LOG_TABLES = np.log([np.minimum(_WIDE, 255), _WIDE]).astype(np.float32)
 
 
 def estimate_quality(steps: AnyArray) -> int:
-    """The quality whose luminance table is nearest to `steps`, by squared log ratio.
+    """Find the quality whose luminance table is nearest to `steps`, by squared log ratio.
 
     This is exact for libjpeg's tables, and gives the same overall coarseness for a camera's.
     """

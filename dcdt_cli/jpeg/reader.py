@@ -1,4 +1,8 @@
-"""From the bytes of a JPEG file to an image."""
+"""From the bytes of a JPEG file to an image.
+
+A file is accepted if it has coded data for its whole picture, whatever else surrounds that data.
+JPEG has no checksum, so the checks here are the few signs by which missing data can be told.
+"""
 
 import re
 
@@ -8,10 +12,15 @@ from dcdt_cli import _scan
 from dcdt_cli.arrays import Float32, Int16, frozen
 from dcdt_cli.jpeg import markers, padding, script
 from dcdt_cli.jpeg.image import Image, Plane, ScanStyle, Source
-from dcdt_cli.jpeg.layout import Scan
+from dcdt_cli.jpeg.layout import Layout, Scan
+from dcdt_cli.jpeg.pointers.model import Trailer
+from dcdt_cli.jpeg.pointers.trailers import samsung_parts
 from dcdt_cli.jpeg.refusals import damaged, truncated
 
 _LEGAL_TAIL = re.compile(rb"(?:\xff[\xd0-\xd7]?)*+")  # fill bytes and spare restart markers
+_MOST_JUNK_BYTES = 16  # that a webcam leaves after a scan, in place of padding
+_ZEROS = bytes(8)
+_ARITHMETIC_LOOKAHEAD = 4  # the bytes that a decoder may read past a whole scan
 
 
 def decode(data: bytes) -> Image:
@@ -20,8 +29,7 @@ def decode(data: bytes) -> Image:
     frame = layout.frame
     rows, columns = frame.mcus
     whole = [np.zeros((8 * rows * c.v, 8 * columns * c.h), np.int16) for c in frame.components]
-    tables = [table.spec for table in layout.tables]
-    styles = [_decode_scan(data, scan, whole, tables) for scan in layout.scans]
+    styles = _decode_scans(data, layout, whole)
 
     planes, paddings = [], []
     for index, component in enumerate(frame.components):
@@ -33,26 +41,76 @@ def decode(data: bytes) -> Image:
 
 
 def steps_of(zigzag: tuple[int, ...]) -> Float32:
-    """A quantization table as 8×8 steps."""
+    """Arrange a quantization table, given in zigzag order, as 8×8 steps."""
     steps = np.empty(64, np.float32)
     steps[script.ZIGZAG] = zigzag
     # A step of 0 is illegal, but occurs. It would make changes look free.
     return frozen(np.maximum(steps, 1).reshape(8, 8))
 
 
-def _decode_scan(data: bytes, scan: Scan, planes: list[Int16], tables: list[bytes]) -> ScanStyle:
+def _decode_scans(data: bytes, layout: Layout, planes: list[Int16]) -> list[ScanStyle]:
+    tables = [table.spec for table in layout.tables]
+    *earlier, last = layout.scans
+    decode_last = _decode_ended_scan if layout.has_end_marker else _decode_unended_scan
+    styles = [_decode_ended_scan(data, scan, planes, tables) for scan in earlier]
+    return [*styles, decode_last(data, last, planes, tables)]
+
+
+def _decode_ended_scan(
+    data: bytes, scan: Scan, planes: list[Int16], tables: list[bytes]
+) -> ScanStyle:
+    """Decode a scan that a marker ends, perhaps after some stray bytes."""
+    style, ends_mid_code, _ = _decode_scan(data, scan, planes, tables)
+    tail = data[scan.start + style.length : scan.end]
+    # After damage, a decoder can lose its place and run out of blocks in the middle of the data.
+    if ends_mid_code and not _LEGAL_TAIL.fullmatch(tail) and _is_more_than_junk(tail):
+        raise damaged("there is more image data than the frame holds")
+    if scan.arithmetic and not _LEGAL_TAIL.fullmatch(tail):
+        # An arithmetic decoder reads ahead, so these bytes could change what we write before them.
+        return style._replace(length=scan.end - scan.start, irregular=True)
+    return style
+
+
+def _decode_unended_scan(
+    data: bytes, scan: Scan, planes: list[Int16], tables: list[bytes]
+) -> ScanStyle:
+    """Decode the last scan of a file with no end marker.
+
+    The file may have been cut short, and what follows the cut must not pass for picture data.
+    """
+    parts = samsung_parts(Trailer(data, scan.start))
+    starts = [part.start for part in parts if part.start > scan.start]
+    scan = scan._replace(end=min([scan.end, *starts]))
+    style, ends_mid_code, zeros_needed = _decode_scan(data, scan, planes, tables)
+    end = scan.start + style.length
+    # An unfinished download is often filled out with zeros, which decode as well as any bytes.
+    in_zeros = data.startswith(2 * _ZEROS, max(end - len(_ZEROS), 0))
+    in_trailer = ends_mid_code and _is_more_than_junk(data[end : scan.end])
+    if in_zeros or in_trailer or zeros_needed > _ARITHMETIC_LOOKAHEAD:
+        raise truncated("the image data ends early")
+    if scan.arithmetic and end < scan.end:  # It has read ahead into the trailer.
+        coded = _scan.encode(scan, planes, tables, style.pad_bit, style.eob_limit)
+        return style._replace(length=min(len(coded), style.length))
+    return style
+
+
+def _decode_scan(
+    data: bytes, scan: Scan, planes: list[Int16], tables: list[bytes]
+) -> tuple[ScanStyle, bool, int]:
+    """Add a scan's bits to `planes`.
+
+    Also return whether its last byte ends in something other than padding, and how many zero bytes
+    an arithmetic decoder had to assume after the data.
+    """
+    coded = memoryview(data)[scan.start : scan.end]
     try:
-        style = ScanStyle(
-            *_scan.decode(scan, planes, tables, memoryview(data)[scan.start : scan.end])
-        )
+        style, ends_mid_code, zeros_needed = _scan.decode(scan, planes, tables, coded)
     except EOFError:
         raise truncated("the image data ends early") from None
     except ValueError as error:
         raise damaged(f"{error} in the image data") from None
-    tail = data[scan.start + style.length : scan.end]
-    if _LEGAL_TAIL.fullmatch(tail):
-        return style
-    # Cameras leave zeros or a few stray bytes here. Decoders warn of them, so they are not kept.
-    if len(tail.rstrip(b"\0\xff")) > (16 if style.irregular else 2):
-        raise damaged("there is more image data than the frame holds")
-    return style._replace(length=scan.end - scan.start, irregular=True)
+    return ScanStyle(*style), ends_mid_code, zeros_needed
+
+
+def _is_more_than_junk(tail: bytes) -> bool:
+    return len(tail.rstrip(b"\0\xff")) > _MOST_JUNK_BYTES

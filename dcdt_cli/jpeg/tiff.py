@@ -17,8 +17,8 @@ EXIF_DIRECTORY, GPS_DIRECTORY, INTEROPERABILITY_DIRECTORY = 0x8769, 0x8825, 0xA0
 
 ASCII, SHORT, LONG, RATIONAL, DIRECTORY = 2, 3, 4, 5, 13
 FIELD_BYTES = 12
+BYTE_ORDERS: dict[bytes, ByteOrder] = {b"II": "little", b"MM": "big"}
 
-_BYTE_ORDERS: dict[bytes, ByteOrder] = {b"II": "little", b"MM": "big"}
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4}
 _MOST_FIELDS = 512
 
@@ -83,6 +83,11 @@ class Tiff(NamedTuple):
         """Find where the directory at `position` keeps the offset of the one after it."""
         return position + 2 + FIELD_BYTES * self.number(position, 2)
 
+    def next_position(self, position: int) -> int | None:
+        """Find the directory that follows the one at `position`, if there is one."""
+        offset = self.number(self.link_to_next(position))
+        return self.origin + offset if offset else None
+
     def subdirectory(self, field: Field | None) -> dict[int, Field]:
         """Read the directory that a field points at. A missing field gives no fields."""
         offset = self.number(field.slot) if field else 0
@@ -101,5 +106,5 @@ class Tiff(NamedTuple):
 
 def open_at(data: bytes, header: int, end: int) -> Tiff | None:
     """Make a reader for the TIFF header at `header`, if there is one."""
-    order = _BYTE_ORDERS.get(data[header : header + 2])
+    order = BYTE_ORDERS.get(data[header : header + 2])
     return Tiff(data, header, min(end, len(data)), order) if order else None

@@ -43,7 +43,9 @@ _CANON = _Tags(absolute=(0x0083, 0x00D0), records={0x00B6: 20})
 _LEICA = _Tags(from_note=(0x0300,))
 _MINOLTA = _Tags(offsets=(0x0088,))
 _NIKON = _Tags(directories={0x0011: _PREVIEW_DIRECTORY})
-_OLYMPUS_MAIN = _Tags(offsets=(0x0088, 0x0F04, 0x1036), directories={0x2020: _Tags((0x0101,))})
+_OLYMPUS_MAIN = _Tags(
+    offsets=(0x0088, 0x1036), absolute=(0x0F04,), directories={0x2020: _Tags(offsets=(0x0101,))}
+)
 _OLYMPUS = _OLYMPUS_MAIN._replace(directories={**_OLYMPUS_MAIN.directories, 0x4000: _OLYMPUS_MAIN})
 _PENTAX = _CASIO = _Tags(offsets=(0x0004,))
 _SAMSUNG = _Tags(directories={0x0035: _PREVIEW_DIRECTORY})
@@ -129,6 +131,7 @@ class _Note:
         yield from self.in_directory(self.start + kind.directory, origin, kind.tags)
 
     def in_directory(self, position: int, origin: int, tags: _Tags) -> Iterator[Pointer]:
+        """Yield the pointers of a directory, in whichever byte order it makes sense."""
         readers = (self.exif._replace(origin=origin, order=order) for order in self.orders)
         reader = next((r for r in readers if r.has_directory_at(position)), None)
         if not reader:
