@@ -12,7 +12,7 @@ from dcdt_cli.steganalysis.detectors import DETECTORS
 GOLDEN = json.loads(make_golden.PATH.read_text())
 
 # A cost's digest is of logarithms, so its tolerance is a relative error.
-COST_TOLERANCE = 2e-4
+COST_TOLERANCE = 5e-5
 # Other rounding may put a few values in the next bin. One of those moves esi the most, because it
 # takes the square roots of small counts.
 FEATURE_TOLERANCES = {"esi": 2e-3}
