@@ -12,6 +12,7 @@ import json
 import platform
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import PIL.Image
@@ -26,10 +27,18 @@ from dcdt_cli.steganalysis.detectors import DETECTORS
 
 PATH = Path(__file__).parents[1] / "tests" / "golden.json"
 
-# A cover is a quality, and whether it has a flat area. Features get no flat area, because its
-# residuals lie exactly between two bins, where rounding decides.
-COST_COVERS = {"q75-flat": (75, True), "q90": (90, False)}
-FEATURE_COVERS = {"q40": (40, False), "q90": (90, False)}
+
+class Recipe(NamedTuple):
+    """How to make a cover."""
+
+    quality: int
+    flat: bool = False  # whether it has a flat area
+    twice: bool = False  # whether it was quantized more coarsely first, and has a few changes
+
+
+COST_COVERS = {"q75-flat": Recipe(75, flat=True), "q90": Recipe(90)}
+# A flat area's residuals lie exactly between two bins, where rounding decides. So these have none.
+FEATURE_COVERS = {"q40": Recipe(40), "q90": Recipe(90), "q90-twice": Recipe(90, twice=True)}
 
 _SHAPE = (64, 88)
 _PAYLOAD = 0.3
@@ -37,7 +46,7 @@ _PROJECTIONS = 6
 
 
 @cache
-def cover(quality: int, flat: bool) -> dcdt.Image:
+def cover(recipe: Recipe) -> dcdt.Image:
     """Waves, an edge, clipped highlights and growing noise, the same on every machine.
 
     RandomState's stream is frozen, and only the quantization table comes from Pillow.
@@ -45,13 +54,16 @@ def cover(quality: int, flat: bool) -> dcdt.Image:
     y, x = np.indices(_SHAPE)
     pixels = 120 + 60 * np.sin(x / 5 + y / 9) + 90 * (x + 2 * y > 150) - 70 * (x < 12)
     pixels += np.random.RandomState(0).normal(size=_SHAPE) * (4 + x / 4)
-    if flat:
+    if recipe.flat:
         pixels[:24, 24:56] = 181
 
     file = io.BytesIO()
-    PIL.Image.new("L", _SHAPE[::-1]).save(file, "JPEG", quality=quality)
+    PIL.Image.new("L", _SHAPE[::-1]).save(file, "JPEG", quality=recipe.quality)
     blank = dcdt.read(file.getvalue())
     unrounded = BASIS @ blocks(pixels - 128) @ BASIS.T / blank.quant_tables[0]
+    if recipe.twice:
+        changed = np.random.RandomState(2).random_sample(unrounded.shape) < 0.01
+        unrounded = 3 * np.round(unrounded / 3) + changed
     return with_coefficients(blank, [tiled(unrounded.round().astype(np.int16))])
 
 
@@ -67,12 +79,12 @@ def digest(values: AnyArray) -> Float64:
 
 def cost_digest(method: str, name: str) -> Float64:
     """The digest of ln ρ, for +1 and then for −1."""
-    return digest(np.log(dcdt.cost(cover(*COST_COVERS[name]), method, payload=_PAYLOAD)))
+    return digest(np.log(dcdt.cost(cover(COST_COVERS[name]), method, payload=_PAYLOAD)))
 
 
 def feature_digest(detector: str, name: str) -> Float64:
     """The digest of the features."""
-    return digest(dcdt.features(cover(*FEATURE_COVERS[name]), detector, payload=_PAYLOAD))
+    return digest(dcdt.features(cover(FEATURE_COVERS[name]), detector, payload=_PAYLOAD))
 
 
 def main() -> None:
