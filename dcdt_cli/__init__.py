@@ -3,6 +3,7 @@
 The names in `__all__` are the whole public interface; the submodules are not part of it.
 """
 
+import importlib
 from typing import TYPE_CHECKING
 
 from dcdt_cli.errors import (
@@ -16,7 +17,7 @@ from dcdt_cli.errors import (
     UsageError,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CapacityError",
     "Costs",
@@ -30,10 +31,14 @@ __all__ = [
     "NoMessageError",
     "UsageError",
     "capacity",
+    "capacity_spread",
     "cost",
     "embed",
+    "embed_spread",
     "extract",
+    "extract_files",
     "features",
+    "generate_passphrase",
     "inspect",
     "read",
     "simulate",
@@ -46,10 +51,14 @@ if TYPE_CHECKING:
         Image,
         Inspection,
         capacity,
+        capacity_spread,
         cost,
         embed,
+        embed_spread,
         extract,
+        extract_files,
         features,
+        generate_passphrase,
         inspect,
         read,
         simulate,
@@ -61,9 +70,7 @@ else:
         """Import NumPy on first use, so that the command line can set it up beforehand."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from dcdt_cli import api
-
-        return getattr(api, name)
+        return getattr(importlib.import_module("dcdt_cli.api"), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -6,12 +6,16 @@ from typing import Any, NamedTuple, Protocol
 from dcdt_cli.errors import DcdtError
 
 
+def _as_computed(item: Any, computed: Any) -> Any:
+    return computed
+
+
 class Job(NamedTuple):
     """Three steps. Only `compute` goes to a cluster, so its workers need no shared files."""
 
     load: Callable[[Any], Any]
     compute: Callable[[Any], Any]
-    store: Callable[[Any, Any], Any]  # takes the item and what was computed
+    store: Callable[[Any, Any], Any] = _as_computed  # takes the item and what was computed
 
     def __call__(self, item: Any) -> Any:
         """The result, or the DcdtError that stands for what went wrong."""

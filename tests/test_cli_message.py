@@ -127,7 +127,10 @@ def test_an_encoder_that_cannot_be_imitated_is_mentioned(cli, here):
     ("words", "status", "cause"),
     [
         ("embed cover.jpg", 2, "Missing option"),
-        ("embed cover.jpg -m hello", 2, "-m takes a file"),
+        ("embed cover.jpg -m hello", 2, "give --text"),
+        ("embed cover.jpg -m msg.bin --text a", 2, "only one of"),
+        ("embed cover.jpg --attach absent", 2, "can't attach absent"),
+        ("extract cover.jpg --list --into here", 2, "only one of"),
         ("embed absent.jpg -m msg.bin", 3, "absent.jpg: No such file"),
         ("embed cover.jpg -m msg.bin -o absent/out.jpg", 1, "absent does not exist"),
         ("embed cover.jpg -m msg.bin -o /dev/full", 1, "/dev/full: No space left"),

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
@@ -47,6 +48,12 @@ def test_the_prompt_hides_and_confirms(here):
     status, shown = on_a_terminal("embed cover.jpg -m msg.bin -p", [b"hunter2", b"hunter2"])
     assert (status, "hunter2" in shown) == (0, False)
     assert dcdt.extract(dcdt.read("cover.stego.jpg"), "hunter2") == bytes(range(100))
+
+
+def test_the_text_is_asked_for_and_an_empty_answer_makes_a_passphrase(here):
+    status, shown = on_a_terminal("embed cover.jpg -q --text -p", ["héllo".encode(), b""])
+    (made,) = re.findall(r"Your passphrase is ((?:[a-z]+-){6}[a-z]+)\r", shown)
+    assert (status, dcdt.extract(dcdt.read("cover.stego.jpg"), made)) == (0, "héllo".encode())
 
 
 def test_ctrl_d_ends_a_prompt(here):

@@ -9,7 +9,7 @@ import PIL.Image
 import PIL.ImageDraw
 import pytest
 import skimage.data
-from samples import change, cover, encoded, jpeg, noise, photo, random_bytes, to_bytes
+from samples import change, encoded, jpeg, noise, photo, random_bytes, to_bytes
 
 import dcdt_cli as dcdt
 from dcdt_cli.jpeg.image import with_coefficients

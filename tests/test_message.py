@@ -13,7 +13,8 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg import crosscheck, writer
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
-from dcdt_cli.message import frame, keys, sender
+from dcdt_cli.message import frame, keys, kinds, sender
+from dcdt_cli.message.kinds import Message
 from dcdt_cli.message.verification import verified_file
 
 
@@ -119,7 +120,9 @@ def test_without_a_passphrase_nothing_slow_is_derived(monkeypatch):
 
 
 def sent(message):
-    return sender.send(sender.plan(cover(), frame.Content.of(message), Scheme(), 0.5, 1), None, 8)
+    return sender.send(
+        sender.plan(cover(), Message(message).pack(), Scheme(), 0.5, 1), lambda: keys.fresh(None), 8
+    )
 
 
 def test_each_embedding_is_fresh():
@@ -148,7 +151,7 @@ def test_verification_notices_another_message():
     done = sent(b"one")
     for image, message in [(done.stego, b"two"), (cover(), b"one")]:
         with pytest.raises(dcdt.DcdtError, match="did not read back"):
-            verified_file(done._replace(stego=image), message)
+            verified_file(done._replace(stego=image), Message(message).pack())
 
 
 def test_the_library_checks_the_file_as_the_command_does(monkeypatch):
@@ -171,9 +174,8 @@ def test_the_library_checks_the_file_as_the_command_does(monkeypatch):
     ids=["bomb", "short", "trailing", "garbage"],
 )
 def test_an_authentic_but_hostile_body_is_refused(content, complaint):
-    header = frame.Header(10, False, True, len(content))
     with pytest.raises(dcdt.NoMessageError, match=complaint):
-        frame.unseal(frame.seal(content, header, bytes(32)), header, bytes(32))
+        kinds.unpack(frame.Content(content, True, 1))
 
 
 @pytest.mark.parametrize(

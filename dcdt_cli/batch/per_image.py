@@ -117,6 +117,21 @@ def execute(
         yield Outcome(task, product.report)
 
 
+def survey(
+    batch: Batch,
+    tasks: Sequence[Task],
+    load: Callable[[Input], _Loaded],
+    compute: Callable[[_Loaded], Report],
+    label: str,
+) -> Iterator[tuple[Task, Report]]:
+    """As `execute`, but nothing is written, and what was computed is yielded as it is."""
+    for task, found in batch.run(Job(partial(_load, load, batch.force), compute), tasks, label):
+        if isinstance(found, DcdtError):
+            batch.reporter.fail(task.source.path, found)
+        else:
+            yield task, found
+
+
 def _load(load: Callable[[Input], _Loaded], force: bool, task: Task) -> _Loaded:
     for path in task.outputs:
         if not force and outputs.is_taken(path):

@@ -25,6 +25,7 @@ COMMANDS = (
 )
 # A second of these is more likely meant as an addition, as in `evaluate`, than as an override.
 _ONCE_ONLY = ("message", "method", "payload", "detector", "quality")
+_HINTS = {"message": "; to hide several files, give --attach for each"}
 
 
 def _check_repeats(command: click.Command, parent: click.Context, arguments: list[str]) -> None:
@@ -35,7 +36,9 @@ def _check_repeats(command: click.Command, parent: click.Context, arguments: lis
         if count < 2 or not isinstance(option, click.Option) or option.multiple:
             continue
         if option.name in _ONCE_ONLY:
-            raise UsageError(f"{command.name} takes only one --{option.name}")
+            raise UsageError(
+                f"{command.name} takes only one --{option.name}{_HINTS.get(option.name, '')}"
+            )
         if not option.is_bool_flag and values.get("quiet") is not True:
             flag = max(option.opts, key=len)
             console.note(f"warning: {flag} was given {count} times, and only the last counts")
@@ -70,8 +73,8 @@ Exit status: 0 done, 1 other failure, 2 usage, 3 unusable image,
 \b
 Examples:
   dcdt inspect cover.jpg
-  dcdt embed cover.jpg --resize 1600 -m msg.bin -p
-  dcdt extract cover.stego.jpg -o msg.bin -p
+  dcdt embed cover.jpg --resize 1600 --text 'At noon.' -p
+  dcdt extract cover.stego.jpg -p
   dcdt evaluate covers/ --method dcdt-hill --method juniward""",
 )
 @click.version_option(__version__, message=f"dcdt %(version)s ({_kernels.level()} kernels)")

@@ -25,8 +25,8 @@ class Method(NamedTuple):
     """Whether its costs depend on the payload."""
     public_as: str | None = None
     """The method that a detector must assume instead, because this one draws in secret."""
-    informed_as: str | None = None
-    """The method to build on instead when the true rounding errors are known."""
+    builds_on: str | None = None
+    """The method whose costs it adjusts by estimated rounding errors. True ones replace those."""
 
     def load(self, parameters: object | None) -> CostFunction:
         """The function, bound to `parameters` if there are any."""
@@ -54,7 +54,7 @@ METHODS = {
     "dcdt-mipod": Method("paper.spatial.mipod_costs", exponents.MIPOD),
     "dcdt-wow": Method("paper.spatial.wow_costs", exponents.UNTUNED),
     "dcdt-plus": Method(
-        "plus.cost.costs", exponents.PLUS, needs_payload=True, informed_as="dcdt-hill"
+        "plus.cost.costs", exponents.PLUS, needs_payload=True, builds_on="dcdt-hill"
     ),
     "uerd": Method("baselines.uerd.costs"),
     "juniward": Method("baselines.juniward.costs"),

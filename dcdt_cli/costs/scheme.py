@@ -76,6 +76,10 @@ class Scheme:
         """The scheme as far as someone without the sender's random draws can follow it."""
         return replace(self, method=method_named(self.method).public_as or self.method)
 
+    def as_base(self) -> "Scheme":
+        """The scheme whose costs this one adjusts. They say where the changes go, more quickly."""
+        return replace(self, method=method_named(self.method).builds_on or self.as_public().method)
+
     def is_informed(self, plane: Plane) -> bool:
         """Whether the costs of `plane` will use its rounding errors."""
         return plane.rounding_error is not None and self.side_informed and self.costs is None
@@ -105,8 +109,8 @@ class Scheme:
         if self.spatial_cost is not None:
             return custom.spatial(self.spatial_cost, plane, size, context.exponent)
         method = method_named(self.method)
-        if method.informed_as and self.is_informed(plane):
-            method = method_named(method.informed_as)
+        if method.builds_on and self.is_informed(plane):
+            method = method_named(method.builds_on)
         return method.load(self.parameters)(plane, context)
 
 

@@ -1,22 +1,23 @@
-"""The header and the sealed body of a message. All of both looks random without the key."""
+"""The envelope of a message: a header and a sealed body. Both look random without the key.
+
+Every version of the format keeps this envelope. So a reader with the right key can always
+authenticate a message, and can then tell a newer version from a wrong passphrase.
+"""
 
 import struct
-import zlib
 from typing import NamedTuple
 
 from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 
 from dcdt_cli.coding.stc import HEIGHTS
-from dcdt_cli.errors import CapacityError, NoMessageError
 from dcdt_cli.keystream import subkey
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message.keys import SALT_BYTES
 
-VERSION = 1
 _HEADER = struct.Struct("<BBI")
-_ALL_CHANNELS, _COMPRESSED, _RESERVED = 0x10, 0x20, 0xC0
-_NONCE = bytes(12)  # every message has a key of its own
+_HEIGHT, _ALL_CHANNELS, _COMPRESSED, _RESERVED = 0x0F, 0x10, 0x20, 0xC0
+_NONCE = bytes(12)  # Every message has a key of its own.
 
 TAG_BYTES = 16
 PREAMBLE_BYTES = SALT_BYTES + _HEADER.size
@@ -30,78 +31,51 @@ class Header(NamedTuple):
     all_channels: bool
     compressed: bool
     length: int  # of the body, without its tag
+    version: int = 1
+    reserved: int = 0  # flags that only a later dcdt may set
 
     def pack(self) -> bytes:
         """The six bytes, in the clear."""
         flags = self.height | _ALL_CHANNELS * self.all_channels | _COMPRESSED * self.compressed
-        return _HEADER.pack(VERSION, flags, self.length)
+        return _HEADER.pack(self.version, flags | self.reserved, self.length)
+
+
+class Content(NamedTuple):
+    """The bytes inside an envelope, and what its header says about them."""
+
+    packed: bytes
+    compressed: bool
+    version: int
+
+    @property
+    def bits(self) -> int:
+        """All that is embedded for it, framing included."""
+        return 8 * (len(self.packed) + FRAMING_BYTES)
 
 
 def mask(header: bytes, key: bytes) -> bytes:
     """Encrypt or decrypt a packed header. The body's tag authenticates it."""
-    return bytes(
-        a ^ b for a, b in zip(header, subkey(key, "dcdt header", len(header)), strict=True)
-    )
+    stream = subkey(key, "dcdt header", len(header))
+    return bytes(a ^ b for a, b in zip(header, stream, strict=True))
 
 
 def parse(header: bytes) -> Header | None:
-    """The header, or None if these bytes can't be one."""
+    """The header, or None if these bytes can't be one of any version."""
     version, flags, length = _HEADER.unpack(header)
-    if version != VERSION or flags & _RESERVED or flags & 15 not in HEIGHTS:
+    if flags & _HEIGHT not in HEIGHTS or length > MAX_MESSAGE_BYTES:
         return None
-    if length > MAX_MESSAGE_BYTES:
-        return None
-    return Header(flags & 15, bool(flags & _ALL_CHANNELS), bool(flags & _COMPRESSED), length)
+    all_channels, compressed = bool(flags & _ALL_CHANNELS), bool(flags & _COMPRESSED)
+    return Header(flags & _HEIGHT, all_channels, compressed, length, version, flags & _RESERVED)
 
 
-def too_long() -> CapacityError:
-    """The error for a message past the limit, which no cover could change."""
-    return CapacityError(f"the message is longer than the limit of {MAX_MESSAGE_BYTES >> 20} MiB")
-
-
-class Content(NamedTuple):
-    """A message, and the bytes that will be embedded for it."""
-
-    message: bytes
-    packed: bytes
-    compressed: bool
-
-    @classmethod
-    def of(cls, message: bytes) -> "Content":
-        """Compress the message, if that makes it shorter."""
-        if len(message) > MAX_MESSAGE_BYTES:
-            raise too_long()
-        packed = zlib.compress(message, wbits=-15)
-        shorter = len(packed) < len(message)
-        return cls(message, packed if shorter else message, shorter)
-
-    @property
-    def bits(self) -> int:
-        """All that will be embedded, framing included."""
-        return 8 * (len(self.packed) + FRAMING_BYTES)
-
-
-def seal(content: bytes, header: Header, key: bytes) -> bytes:
-    """Encrypt the content, and authenticate it with the header."""
-    return ChaCha20Poly1305(subkey(key, "dcdt body")).encrypt(_NONCE, content, header.pack())
+def seal(packed: bytes, header: Header, key: bytes) -> bytes:
+    """Encrypt the content, and authenticate it together with the header."""
+    return ChaCha20Poly1305(subkey(key, "dcdt body")).encrypt(_NONCE, packed, header.pack())
 
 
 def unseal(body: bytes, header: Header, key: bytes) -> bytes | None:
-    """The message, or None if the body is not authentic."""
+    """The content, or None if the body is not authentic."""
     try:
-        content = ChaCha20Poly1305(subkey(key, "dcdt body")).decrypt(_NONCE, body, header.pack())
+        return ChaCha20Poly1305(subkey(key, "dcdt body")).decrypt(_NONCE, body, header.pack())
     except InvalidTag:
         return None
-    if not header.compressed:
-        return content
-    # Anyone can seal a message that has no passphrase, so even an authentic one may be a bomb.
-    inflater = zlib.decompressobj(wbits=-15)
-    try:
-        message = inflater.decompress(content, MAX_MESSAGE_BYTES + 1)
-    except zlib.error:
-        message = b""
-    if len(message) > MAX_MESSAGE_BYTES:
-        raise NoMessageError(f"the message expands past the limit of {MAX_MESSAGE_BYTES >> 20} MiB")
-    if not inflater.eof or inflater.unused_data:
-        raise NoMessageError("the message's compressed data is invalid")
-    return message

@@ -1,5 +1,6 @@
 """From a passphrase and a salt to the key of one message."""
 
+import os
 import unicodedata
 
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -24,6 +25,12 @@ def normalize(passphrase: str | None) -> bytes | None:
         return unicodedata.normalize("NFKC", passphrase).encode()
     except UnicodeEncodeError:
         raise UsageError("the passphrase is not valid Unicode; check the locale") from None
+
+
+def fresh(secret: bytes | None) -> tuple[bytes, bytes]:
+    """A random salt, and the master key that goes with it."""
+    salt = os.urandom(SALT_BYTES)
+    return salt, derive(secret, salt)
 
 
 def derive(secret: bytes | None, salt: bytes) -> bytes:

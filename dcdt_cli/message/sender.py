@@ -1,6 +1,7 @@
 """Embedding a message in an image's coefficients."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,8 +14,11 @@ from dcdt_cli.distortion import Costs, flatten
 from dcdt_cli.errors import CapacityError
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.keystream import subkey
-from dcdt_cli.message import capacity, frame, keys, preamble
+from dcdt_cli.message import capacity, frame, preamble
 from dcdt_cli.message.frame import Content
+
+KeySource = Callable[[], tuple[bytes, bytes]]
+"""Gives a salt and its master key."""
 
 
 @dataclass(frozen=True)
@@ -67,16 +71,14 @@ def _try_plan(cover: Image, content: Content, scheme: Scheme, threads: int) -> P
     return None
 
 
-def send(plan: Plan, passphrase: str | None, height: int, threads: int = 1) -> Sent:
-    """Encrypt the content and embed it. Each try has a new salt, and so a new code."""
-    secret = keys.normalize(passphrase)
+def send(plan: Plan, new_key: KeySource, height: int, threads: int = 1) -> Sent:
+    """Encrypt the content and embed it. Each try has a new key or height, and so a new code."""
     cover, content, scheme, costs, sample = plan
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
+    all_channels, length = scheme.channels == "all", len(content.packed)
     for tried, prune in stc.attempts(int(height)):
-        salt = os.urandom(keys.SALT_BYTES)
-        key = keys.derive(secret, salt)
-        all_channels = scheme.channels == "all"
-        header = frame.Header(tried, all_channels, content.compressed, len(content.packed))
+        salt, key = new_key()
+        header = frame.Header(tried, all_channels, content.compressed, length, content.version)
         body = _bits(frame.seal(content.packed, header, key))
         code = stc.Code(subkey(key, "dcdt code"), len(body), tried)
         values = join(planes).copy()
@@ -107,11 +109,10 @@ def _does_not_fit(cover: Image, content: Content, scheme: Scheme, limit: float) 
             f"too small or too flat to carry any message at {limit:g} bpnzAC;"
             " use a larger photo with more detail"
         )
-    size = f"{len(content.message)} bytes"
-    if content.compressed:
-        size += f" ({len(content.packed)} compressed)"
+    size = f"{len(content.packed)} bytes" + (" compressed" if content.compressed else "")
     by_rate = fits == capacity.rate_limit(cover, limit, scheme.channels)
     why = f"at the maximum payload of {limit:g} bpnzAC" if by_rate else "where changes are allowed"
     return CapacityError(
-        f"the message is {size}, but {fits} bytes fit {why}; shorten it, or use a larger photo"
+        f"the message is {size}, but {fits} bytes fit {why};"
+        " shorten it, use a larger photo, or give several photos and --spread"
     )

@@ -3,13 +3,14 @@
 from dcdt_cli.errors import DcdtError, ImageError, NoMessageError
 from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.message import receiver
+from dcdt_cli.message.frame import Content
 from dcdt_cli.message.sender import Sent
 
 _REPORT = "this is a bug in dcdt, so please report it, and try another cover"
 
 
-def verified_file(sent: Sent, message: bytes, threads: int = 1) -> bytes:
-    """The stego image as a JPEG file, from which `message` has been extracted again."""
+def verified_file(sent: Sent, content: Content, threads: int = 1) -> bytes:
+    """The stego image as a JPEG file, from which `content` has been extracted again."""
     file = writer.encode(sent.stego)
     try:
         saved = reader.decode(file)
@@ -18,7 +19,7 @@ def verified_file(sent: Sent, message: bytes, threads: int = 1) -> bytes:
         raise DcdtError(f"the result can't be read back ({error}); {_REPORT}") from None
     except NoMessageError:
         found = None
-    if found != message:
+    if found != content:
         raise DcdtError(f"the message did not read back from the result; {_REPORT}")
     if crosscheck.libjpeg_disagrees(saved):
         raise DcdtError(f"libjpeg reads the result differently; {_REPORT}")

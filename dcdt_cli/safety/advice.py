@@ -10,45 +10,39 @@ the area hides only about twice as much. The constant c is measured, by scripts/
 docs/safety.md has the figures.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float64
 from dcdt_cli.costs.exponents import PLUS
 from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.jpeg.image import Image, Plane, planes_of
+from dcdt_cli.distortion import symmetric
+from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.message.frame import FRAMING_BYTES
-from dcdt_cli.simulator import gibbs
+from dcdt_cli.simulator.histogram import CostHistogram
 
-DEFLECTION_AT_45_PERCENT = 0.2513
-MARGIN = 2
-"""The advice still holds for a detector whose score moves this many times as far as ours."""
-
-_COST_BINS, _BIN_SHIFT = 4096, 19
+ALLOWED_DEFLECTION = 0.2513 / 2
 
 
-def sensitivity(plane: Plane, scheme: Scheme) -> float:
-    return 0.11
+class Detectability(NamedTuple):
+    bits: Float64
+    deflections: Float64
+
+    @classmethod
+    def of(cls, cover: Image, scheme: Scheme, threads: int = 1) -> "Detectability":
+        plane = planes_of(cover)[0]
+        rho = hill(plane, PLUS["default"].at(cover.quality), threads, to_dct=True)
+        histogram = CostHistogram.of(symmetric(rho.ravel()))
+        lambdas = np.geomspace(30, 0.1, 64) / histogram.costs.min(initial=1e10)
+        weights = (0.03**2 + (0.005 * histogram.costs) ** 2) * histogram.counts
+        return cls(histogram.bits(lambdas), np.sqrt(np.square(histogram.beta(lambdas)) @ weights))
+
+    def deflection_at(self, bits: float) -> float:
+        return float(np.interp(bits, self.bits, self.deflections, right=np.inf))
 
 
 def advised_bytes(cover: Image, scheme: Scheme, threads: int = 1) -> int:
-    """The advised length of the content. It is negative if even the framing is too much."""
-    plane = planes_of(cover)[0]
-    bits, exposure = exposure_curve(plane, cover.quality, threads)
-    allowed = DEFLECTION_AT_45_PERCENT / (MARGIN * sensitivity(plane, scheme))
-    return int(np.interp(allowed, exposure, bits)) // 8 - FRAMING_BYTES
-
-
-def exposure_curve(plane: Plane, quality: int, threads: int = 1) -> tuple[Float64, Float64]:
-    """Rising message lengths in bits, and √(Σ ρ β²) at each."""
-    rho = hill(plane, PLUS["default"].at(quality), threads, to_dct=True).ravel()
-    bins = np.zeros(_COST_BINS, np.int64)
-    _kernels.bin_costs(rho, rho, bins)
-    used = np.flatnonzero(bins).astype(np.int32)
-    if not len(used):
-        return np.zeros(1), np.zeros(1)
-    counts, costs = bins[used], ((2 * used + 1) << (_BIN_SHIFT - 1)).view(np.float32).astype(float)
-    nats = np.geomspace(30, 0.1, 64)[:, None] * costs / costs[0]
-    beta = np.exp(-nats) / (1 + 2 * np.exp(-nats))
-    return gibbs.entropy_terms(nats)[0] @ counts, np.sqrt(np.square(beta) @ (costs * counts))
+    bits, deflections = Detectability.of(cover, scheme, threads)
+    return max(int(np.interp(ALLOWED_DEFLECTION, deflections, bits)) // 8 - FRAMING_BYTES, 0)

@@ -87,14 +87,23 @@ def of_cover(cover: Image) -> Iterator[Hazard]:
 
 
 def of_size(packed_bytes: int, advised_bytes: int) -> Iterator[Hazard]:
-    """The hazard of a message that is longer than advised. Negative advice means none at all."""
-    if packed_bytes > max(advised_bytes, 0):
-        yield Hazard(
-            "payload",
+    """The hazard of a message that is longer than is advised for one cover."""
+    remedy = "shorten it, use a larger or busier photo, or give several photos and --spread"
+    return _too_long(packed_bytes, advised_bytes, remedy)
+
+
+def of_spread_size(packed_bytes: int, advised_bytes: int) -> Iterator[Hazard]:
+    """The same for a set of covers."""
+    return _too_long(packed_bytes, advised_bytes, "shorten it, or add photos")
+
+
+def _too_long(packed_bytes: int, advised_bytes: int, remedy: str) -> Iterator[Hazard]:
+    if packed_bytes > advised_bytes:
+        cause = (
             f"the message takes {packed_bytes} bytes, and a trained detector may notice more than"
-            f" the advised {max(advised_bytes, 0)}",
-            "shorten it, use a larger or busier photo, or see `dcdt inspect --resize`",
+            f" the advised {advised_bytes}"
         )
+        yield Hazard("payload", cause, remedy)
 
 
 def of_message(message: bytes, encrypted: bool) -> Iterator[Hazard]:

@@ -46,6 +46,6 @@ class Inspection:
 def inspect(cover: Image, scheme: Scheme, max_payload: float, threads: int) -> Inspection:
     """Judge a cover for a message embedded by `scheme`."""
     fits = max(capacity(cover, scheme, max_payload, threads), 0)
-    advised = min(max(advice.advised_bytes(cover, scheme, threads), 0), fits)
+    advised = min(advice.advised_bytes(cover, scheme, threads), fits)
     found = tuple(hazards.of_cover(cover))
     return Inspection(cover.width, cover.height, cover.quality, fits, advised, found)

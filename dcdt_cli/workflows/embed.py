@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dcdt_cli import embedding
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.inputs import Input
-from dcdt_cli.batch.per_image import Outcome, Product
+from dcdt_cli.batch.per_image import Outcome, Product, Task
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.errors import Hazard
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
@@ -21,26 +21,32 @@ class EmbedOptions:
     """What to hide, in what, and where the results go."""
 
     request: embedding.Request
-    message_file: str  # which no output may replace
+    message_files: Sequence[str | None]  # which no output may replace
     covers: CoverOptions
     outputs: StegoOutputs
+
+    def plan(self, batch: Batch, arguments: Sequence[str], passphrase: Passphrase) -> list[Task]:
+        """A task for each cover."""
+        also_read = [*self.message_files, passphrase.file]
+        return self.outputs.plan(batch, arguments, self.covers, also_read)
 
 
 class EmbedReport(NamedTuple):
     """What went into one stego file."""
 
+    size: int  # of the message, or of this file's piece of it
+    compressed: bool
     changes: Changes
     height: int
-    advised_bytes: int
-    hazards: tuple[Hazard, ...]
+    advised_bytes: int = 0
+    hazards: tuple[Hazard, ...] = ()
 
 
 def embed_files(
     batch: Batch, arguments: Sequence[str], options: EmbedOptions, passphrase: Passphrase
 ) -> Iterator[Outcome[EmbedReport]]:
     """Embed in each cover. The passphrase is asked for only once some cover has proved usable."""
-    also_read = [options.message_file, passphrase.file]
-    tasks = options.outputs.plan(batch, arguments, options.covers, also_read)
+    tasks = options.plan(batch, arguments, passphrase)
     skipped, tasks = per_image.split_off_skipped(batch, tasks)
     yield from skipped
     if passphrase.ask:
@@ -61,7 +67,9 @@ def _embed(
     options: EmbedOptions, passphrase: str | None, threads: int, file: CoverFile
 ) -> Product[EmbedReport]:
     cover = file.decode()
-    done = embedding.embed(cover, file.scheme, options.request, passphrase, threads)
-    changes = Changes.between(cover, done.stego, done.scheme, options.request.content.bits)
-    report = EmbedReport(changes, done.height, done.advised_bytes, done.hazards)
+    request = options.request
+    done, verdict = embedding.embed(cover, file.scheme, request, passphrase, threads)
+    changes = Changes.between(cover, done.stego, done.scheme, request.content.bits)
+    size, compressed = len(request.message.data), request.content.compressed
+    report = EmbedReport(size, compressed, changes, done.height, *verdict)
     return Product(report, options.outputs.contents(cover, done.stego, done.file), notes_on(cover))

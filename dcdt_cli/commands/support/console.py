@@ -93,14 +93,14 @@ class Console:
         """Record the tasks that were skipped, and yield each other one with its report."""
         for task, report in outcomes:
             if report is None:
-                self.record(_paths(task) | {"skipped": True})
+                self.record({**paths_of(task), "skipped": True})
             else:
                 yield task, report
 
     def report(self, task: Task, fields: Mapping[str, object], summary: str) -> None:
         """Print what came of a task: its `fields` as JSON, or else its `summary`."""
         if self.as_json:
-            self.record({**_paths(task), **fields})
+            self.record({**paths_of(task), **fields})
         elif not task.outputs:
             self.line(f"{task.source.path}: {summary}")
         elif STREAM in task.outputs:
@@ -126,5 +126,6 @@ class Console:
         self._statuses.add(failure.exit_status)
 
 
-def _paths(task: Task) -> dict[str, object]:
+def paths_of(task: Task) -> dict[str, str]:
+    """A task's input and main output, under their keys for JSON."""
     return dict(zip(("file", "output"), (task.source.path, *task.outputs), strict=False))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dcdt_cli.commands.support.console import aligned
 from dcdt_cli.errors import Hazard
 from dcdt_cli.safety.inspection import Inspection
+from dcdt_cli.spread.allocation import AlbumSizes
 
 _WIDTH = 80
 _BASIS = (
@@ -27,11 +28,21 @@ def fields(found: Inspection) -> dict[str, object]:
     }
 
 
-def describe(found: Sequence[tuple[str, Inspection]]) -> Iterator[str]:
-    """One cover in full, or several in a table with the best first."""
+def describe(found: Sequence[tuple[str, Inspection]], sizes: AlbumSizes | None) -> Iterator[str]:
+    """One cover in full, or several in a table with the best first, and then their `sizes`."""
     yield from _one(*found[0]) if len(found) == 1 else _several(found)
+    if sizes:
+        yield together(sizes)
     yield ""
     yield from textwrap.wrap(_BASIS, _WIDTH)
+
+
+def together(sizes: AlbumSizes) -> str:
+    """What a set of covers can carry between them."""
+    return (
+        f"With --spread over {sizes.covers} covers, up to {sizes.advised_bytes:,} bytes are"
+        f" advised, and {sizes.capacity_bytes:,} fit."
+    )
 
 
 def _one(path: str, found: Inspection) -> Iterator[str]:

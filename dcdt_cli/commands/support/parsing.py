@@ -9,6 +9,9 @@ import click
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
+PROMPT = "\0"
+"""The value of an option that is given alone, to be asked for. No argument can hold it."""
+
 EVERYDAY = "Options"
 COVERS = "Preparing the cover"
 BATCHES = "Batches and reports"

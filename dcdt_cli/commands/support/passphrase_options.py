@@ -5,14 +5,15 @@ import re
 from dataclasses import dataclass, field
 from functools import partial
 
-from dcdt_cli.commands.support.parsing import PATH, bundle, option
+from dcdt_cli.commands.support import terminal
+from dcdt_cli.commands.support.parsing import PATH, PROMPT, bundle, option
 from dcdt_cli.errors import Hazard, UsageError
 from dcdt_cli.files import read_text
 from dcdt_cli.message.keys import normalize
 from dcdt_cli.safety import hazards
 from dcdt_cli.workflows.passphrase import Passphrase
 
-_PROMPT = "\0"  # The value of a bare -p. No argument can hold this character.
+_INSTEAD = "use --passphrase-file or DCDT_PASSPHRASE"
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,12 @@ class PassphraseOptions:
     typed: str | None = field(repr=False)
     file: str | None
 
-    def resolve(self, confirm: bool = False) -> Passphrase:
+    def resolve(self, is_new: bool = False) -> Passphrase:
         """Read the passphrase from the options or the environment, or arrange to ask for it."""
         if self.typed is not None and self.file is not None:
             raise UsageError("give either -p or --passphrase-file")
-        if self.typed == _PROMPT:
-            return Passphrase(ask=partial(_prompt, confirm))
+        if self.typed == PROMPT:
+            return Passphrase(ask=partial(_prompt, is_new))
         known = self.typed
         if self.file is not None:
             known = _from_file(self.file)
@@ -38,7 +39,7 @@ class PassphraseOptions:
 
     def hazards(self) -> tuple[Hazard, ...]:
         """`embed -p a.jpg b.jpg` makes "a.jpg" the passphrase, which is hardly ever meant."""
-        names_file = self.typed not in (None, _PROMPT) and os.path.exists(self.typed or "")
+        names_file = self.typed not in (None, PROMPT) and os.path.exists(self.typed or "")
         return (hazards.PASSPHRASE_IS_FILE,) if names_file else ()
 
 
@@ -50,10 +51,10 @@ passphrase = bundle(
         "--passphrase",
         "typed",
         is_flag=False,
-        flag_value=_PROMPT,
+        flag_value=PROMPT,
         metavar="[PASSPHRASE]",
-        help="Ask for a passphrase. You can give it here instead, but other users of this machine"
-        " can then see it.",
+        help="Ask for a passphrase; when embedding, an empty answer makes one up. You can give it"
+        " here instead, but other users of this machine can then see it.",
     ),
     option(
         "--passphrase-file",
@@ -75,20 +76,16 @@ def _from_file(path: str) -> str:
     return lines[0]
 
 
-def _prompt(confirm: bool) -> str:
-    from getpass import getpass
+def _prompt(is_new: bool) -> str:
+    question = "Passphrase (leave it empty to get a strong one): " if is_new else "Passphrase: "
+    passphrase = terminal.ask_secretly(question, "-p", _INSTEAD)
+    if is_new and not passphrase:
+        from dcdt_cli.message.passphrases import generate_passphrase
 
-    try:
-        os.close(os.open("/dev/tty", os.O_RDWR))
-    except OSError:
-        if not os.isatty(0):
-            hint = "use --passphrase-file or DCDT_PASSPHRASE"
-            raise UsageError(f"-p has no terminal to prompt on; {hint}") from None
-    try:
-        passphrase = getpass("Passphrase: ")
-        if confirm and passphrase and getpass("Passphrase again: ") != passphrase:
-            raise UsageError("the two passphrases differ; nothing was written, so try again")
-    except EOFError:
-        raise UsageError("no passphrase was typed") from None
+        passphrase = generate_passphrase()
+        terminal.tell(f"Your passphrase is {passphrase}")
+        terminal.tell("Keep it now: it is saved nowhere, and the message can't be read without it.")
+    elif is_new and terminal.ask_secretly("Passphrase again: ", "-p", _INSTEAD) != passphrase:
+        raise UsageError("the two passphrases differ; nothing was written, so try again")
     normalize(passphrase)
     return passphrase

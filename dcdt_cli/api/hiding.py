@@ -1,9 +1,9 @@
-"""Judging covers, and hiding and recovering messages."""
+"""Judging a cover, and hiding a message in it."""
 
 import warnings
 
 from dcdt_cli import embedding
-from dcdt_cli.api.arguments import thread_count
+from dcdt_cli.api.arguments import Attach, message_from, thread_count
 from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
@@ -13,9 +13,7 @@ from dcdt_cli.errors import HazardWarning
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import capacity as limits
-from dcdt_cli.message import keys, receiver
 from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
-from dcdt_cli.message.frame import Content
 from dcdt_cli.message.sender import CodeOptions
 from dcdt_cli.safety import inspection
 from dcdt_cli.safety.inspection import Inspection
@@ -23,9 +21,11 @@ from dcdt_cli.safety.inspection import Inspection
 
 def embed(
     cover: Image,
-    message: bytes,
+    message: bytes | None = None,
     passphrase: str | None = None,
     *,
+    text: str | None = None,
+    attach: Attach | None = None,
     strict: bool = False,
     method: str | None = None,
     height: int = DEFAULT_HEIGHT,
@@ -47,10 +47,14 @@ def embed(
     ----------
     cover : Image
         The image to hide the message in.
-    message : bytes
-        What to hide. It is compressed if that makes it shorter.
+    message : bytes, optional
+        What to hide, unless `text` or `attach` is given. It is compressed if that helps.
     passphrase : str, optional
         Encrypts the message. Without one, anyone can extract it.
+    text : str, optional
+        Text to hide instead.
+    attach : list of paths, or dict of str to bytes, optional
+        Files and folders to hide instead, with their names.
     strict : bool, optional
         Raise HazardError on any hazard, instead of warning of it.
     method : str, optional
@@ -97,48 +101,14 @@ def embed(
     >>> dcdt.extract(stego, "a long passphrase")
     b'hello'
     """
-    if isinstance(message, str):
-        raise TypeError("the message must be bytes; encode the text first")
-    keys.normalize(passphrase)
     parameters = Parameters(ud_threshold, ud_penalty)
     scheme = _scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
-    content, code = Content.of(memoryview(message).tobytes()), CodeOptions(height, max_payload)
-    request = embedding.Request(content, code, passphrase is not None, strict)
-    done = embedding.embed(cover, scheme, request, passphrase, thread_count(jobs))
-    for hazard in done.hazards:
+    hidden, code = message_from(message, text, attach), CodeOptions(height, max_payload)
+    request = embedding.Request(hidden, code, passphrase is not None, strict)
+    done, verdict = embedding.embed(cover, scheme, request, passphrase, thread_count(jobs))
+    for hazard in verdict.hazards:
         warnings.warn(HazardWarning(hazard), stacklevel=2)
     return done.stego
-
-
-def extract(stego: Image, passphrase: str | None = None, *, jobs: int | None = None) -> bytes:
-    """Recover a hidden message.
-
-    Parameters
-    ----------
-    stego : Image
-        The image that holds the message.
-    passphrase : str, optional
-        The passphrase that it was embedded with, if any.
-    jobs : int, optional
-        As in `cost`.
-
-    Returns
-    -------
-    bytes
-        The message. It is authenticated, so it is exact or else not returned at all.
-
-    Raises
-    ------
-    NoMessageError
-        If there is no message, the passphrase is wrong, or the image was altered.
-
-    Examples
-    --------
-    >>> dcdt.extract(dcdt.read("cover.jpg"))
-    Traceback (most recent call last):
-    dcdt_cli.errors.NoMessageError: no message found: ...
-    """
-    return receiver.extract(stego, passphrase, thread_count(jobs))
 
 
 def capacity(

@@ -1,0 +1,1 @@
+"""One message spread over several photos. docs/format.md defines the parts."""

@@ -1,0 +1,118 @@
+"""Dividing a message among covers so that they all embed at one λ.
+
+That makes the total cost least: a busy photo, whose changes are cheap, carries more. A cover is
+left out if its share would be less than the framing that every part needs.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dcdt_cli.arrays import Float64, Index
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.distortion import flatten
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.limits import MAX_MESSAGE_BYTES, MAX_PARTS
+from dcdt_cli.message.capacity import capacity
+from dcdt_cli.message.frame import FRAMING_BYTES
+from dcdt_cli.safety import advice
+from dcdt_cli.simulator.histogram import CostHistogram
+from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
+from dcdt_cli.spread.parts import LEAD_BYTES
+
+_LAMBDAS = np.exp(np.arange(24, -24, -0.2))
+_PART_OVERHEAD = FRAMING_BYTES + LEAD_BYTES
+_KIND_BYTES = 1
+_HALVINGS = 24
+
+
+class Survey(NamedTuple):
+    """What dividing a message needs to know of one cover: about 3 kB, whatever its size."""
+
+    capacity: int  # the longest piece that fits
+    bits: Float64  # what it carries at each of some falling values of λ
+    detectability: advice.Detectability
+
+    @classmethod
+    def of(cls, cover: Image, scheme: Scheme, max_payload: float, threads: int) -> "Survey":
+        """Cost a cover."""
+        costs = flatten(scheme.as_base().costs_of(cover, DEFAULT_PAYLOAD, bytes(32), threads))
+        return cls(
+            max(capacity(cover, scheme, max_payload, threads) - LEAD_BYTES, 0),
+            CostHistogram.of(costs).bits(_LAMBDAS),
+            advice.Detectability.of(cover, scheme, threads),
+        )
+
+
+class AlbumSizes(NamedTuple):
+    """How long a message fits in some covers together, and how long a one is advised."""
+
+    covers: int
+    capacity_bytes: int
+    advised_bytes: int
+
+
+class Album:
+    """A set of covers, as their surveys describe them."""
+
+    def __init__(self, surveys: Sequence[Survey]) -> None:
+        self._detectabilities = [survey.detectability for survey in surveys]
+        self._bits = np.array([survey.bits for survey in surveys]).reshape(-1, len(_LAMBDAS))
+        self._capacities = np.array([survey.capacity for survey in surveys], np.intp)
+        self._capacities[np.argsort(-self._capacities, kind="stable")[MAX_PARTS:]] = 0
+
+    @property
+    def capacity_bytes(self) -> int:
+        """The longest random message that fits, or −1 if none does."""
+        return min(int(self._capacities.sum()) - _KIND_BYTES, MAX_MESSAGE_BYTES)
+
+    @property
+    def advised_bytes(self) -> int:
+        """The longest message that is advised for a detector that has all the photos."""
+        advised, too_long = 0, self.capacity_bytes + 1
+        while too_long - advised > 1:
+            size = (advised + too_long) // 2
+            if self._deflection(self.divide(size + _KIND_BYTES)) <= advice.ALLOWED_DEFLECTION:
+                advised = size
+            else:
+                too_long = size
+        return advised
+
+    def sizes(self) -> AlbumSizes:
+        """Both of those, for a report."""
+        return AlbumSizes(len(self._capacities), max(self.capacity_bytes, 0), self.advised_bytes)
+
+    def divide(self, total: int) -> Index:
+        """How many of `total` packed bytes each cover carries. They must fit."""
+        too_little, enough = 0.0, len(_LAMBDAS) - 1.0
+        shares = self._capacities
+        for _ in range(_HALVINGS):
+            position = (too_little + enough) / 2
+            if (tried := self._shares_at(position)).sum() >= total:
+                enough, shares = position, tried
+            else:
+                too_little = position
+
+        # Equal covers become worth using at the same λ, but not all of them may be needed.
+        largest_first = np.argsort(-shares, kind="stable")
+        used = largest_first[: np.searchsorted(shares[largest_first].cumsum(), total) + 1]
+        ends = shares[used].cumsum() * total // shares[used].sum()
+        sizes = np.zeros_like(shares)
+        sizes[used] = np.diff(ends, prepend=0)
+        return sizes
+
+    def _shares_at(self, position: float) -> Index:
+        """Each cover's piece at a λ that lies at `position` among those surveyed."""
+        index, fraction = int(position), position % 1
+        bits = (1 - fraction) * self._bits[:, index] + fraction * self._bits[:, index + 1]
+        wanted = bits.astype(np.intp) // 8 - _PART_OVERHEAD
+        return np.where(wanted >= _PART_OVERHEAD, np.minimum(wanted, self._capacities), 0)
+
+    def _deflection(self, sizes: Index) -> float:
+        """The evidence from separate photos adds in squares, which is the square root law."""
+        each = [
+            self._detectabilities[index].deflection_at(8 * (sizes[index] + _PART_OVERHEAD))
+            for index in np.flatnonzero(sizes)
+        ]
+        return float(np.linalg.norm(each))
