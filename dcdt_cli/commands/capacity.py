@@ -29,8 +29,9 @@ def capacity(
     """
     if spread:
         sizes = sizes_of_files(run.batch, inputs, covers, max_payload)
-        run.console.record({"bytes": sizes.capacity_bytes, **sizes._asdict()})
-        if sizes.covers and not run.console.as_json:
+        count, fits, advised = sizes
+        run.console.record({"covers": count, "bytes": fits, "advised_bytes": advised})
+        if count and not run.console.as_json:
             run.console.line(inspections.together(sizes))
         return run.console.status
 
