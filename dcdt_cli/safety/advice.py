@@ -1,13 +1,15 @@
 """The advised size of a message: the most at which our best detector still errs 45% of the time.
 
-If coefficient i changes with probability β_i, a detector's score moves by
+If coefficient i moves up with probability β_i, and down as often, embedding moves a detector's
+score by
 
     d = c · √(Σ ρ_i β_i²)
 
-standard deviations, and it errs Q(d / 2) of the time. Here ρ is the DCDT-HiLL cost, which stands
-for how well the coefficient can be predicted. The sum is the square root law: a photo of four times
-the area hides only about twice as much. The constant c is measured, by scripts/advised_size, and
-docs/safety.md has the figures.
+standard deviations. That is the deflection, and the detector then errs Q(d / 2) of the time. Here
+ρ is the DCDT-HiLL cost, which stands for how well the coefficient can be predicted. The root is the
+square root law: a photo of four times the area hides only about twice as much.
+
+The sensitivity c is measured by scripts/advised_size. docs/safety.md has the figures.
 """
 
 from typing import NamedTuple
@@ -16,33 +18,65 @@ import numpy as np
 
 from dcdt_cli.arrays import Float64
 from dcdt_cli.costs.exponents import PLUS
+from dcdt_cli.costs.methods import MESSAGE_METHOD
 from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.distortion import symmetric
+from dcdt_cli.distortion import WET, symmetric
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.simulator.histogram import CostHistogram
 
-ALLOWED_DEFLECTION = 0.2513 / 2
+_DEFLECTION_AT_45_PERCENT = 0.2513
+_MARGIN = 2  # The advice still holds for a detector whose score moves twice as far as ours.
+ALLOWED_DEFLECTION = _DEFLECTION_AT_45_PERCENT / _MARGIN
+
+# The highest sensitivity that was measured on any source, at each of two qualities.
+_QUALITIES = (75, 90)
+_WITH_ROUNDING_ERRORS = (0.02, 0.05)
+_DCDT_PLUS = (0.04, 0.11)
+_OTHER_METHODS = (0.1, 0.2)
+
+_CHEAPEST_IN_NATS = np.geomspace(30, 0.1, 64)
 
 
 class Detectability(NamedTuple):
+    """Rising lengths in bits, and the deflection that each would cause in one cover."""
+
     bits: Float64
     deflections: Float64
 
     @classmethod
     def of(cls, cover: Image, scheme: Scheme, threads: int = 1) -> "Detectability":
-        plane = planes_of(cover)[0]
-        rho = hill(plane, PLUS["default"].at(cover.quality), threads, to_dct=True)
-        histogram = CostHistogram.of(symmetric(rho.ravel()))
-        lambdas = np.geomspace(30, 0.1, 64) / histogram.costs.min(initial=1e10)
-        weights = (0.03**2 + (0.005 * histogram.costs) ** 2) * histogram.counts
-        return cls(histogram.bits(lambdas), np.sqrt(np.square(histogram.beta(lambdas)) @ weights))
+        """Predict it for a cover."""
+        bits, exposure = exposure_curve(cover, threads)
+        return cls(bits, _sensitivity(cover, scheme) * exposure)
 
     def deflection_at(self, bits: float) -> float:
+        """The deflection for one length."""
         return float(np.interp(bits, self.bits, self.deflections, right=np.inf))
 
 
 def advised_bytes(cover: Image, scheme: Scheme, threads: int = 1) -> int:
+    """The advised length of a message after any compression."""
     bits, deflections = Detectability.of(cover, scheme, threads)
     return max(int(np.interp(ALLOWED_DEFLECTION, deflections, bits)) // 8 - FRAMING_BYTES, 0)
+
+
+def exposure_curve(cover: Image, threads: int = 1) -> tuple[Float64, Float64]:
+    """Rising lengths in bits, and √(Σ ρ β²) for the luminance at each."""
+    exponent = PLUS["default"].at(cover.quality)
+    rho = hill(planes_of(cover)[0], exponent, threads, to_dct=True)
+    histogram = CostHistogram.of(symmetric(rho.ravel()))
+    lambdas = _CHEAPEST_IN_NATS / histogram.costs.min(initial=WET)
+    squares = np.square(histogram.beta(lambdas)) @ (histogram.costs * histogram.counts)
+    return histogram.bits(lambdas), np.sqrt(squares)
+
+
+def _sensitivity(cover: Image, scheme: Scheme) -> float:
+    if scheme.name != "custom" and scheme.is_informed(planes_of(cover)[0]):
+        measured = _WITH_ROUNDING_ERRORS
+    elif scheme.name == MESSAGE_METHOD:
+        measured = _DCDT_PLUS
+    else:
+        measured = _OTHER_METHODS
+    return float(np.exp(np.interp(cover.quality, _QUALITIES, np.log(measured))))
