@@ -37,8 +37,11 @@ def main(task, photos, quality, resize, blind):
     # With the rounding errors, dcdt-plus and dcdt-hill differ only in their exponent.
     variants = VARIANTS[:2] if (quality or resize) and not blind else VARIANTS
     found = calibration.measure(map(read, photos), len(photos), variants)
-    for (method, payload), (best, sensitivity) in zip(variants, found, strict=True):
-        print(f"{method} at {payload} bpnzAC: deflection {best:.2f}, sensitivity {sensitivity:.3f}")
+    for (method, payload), (on_tile, on_photo, sensitivity) in zip(variants, found, strict=True):
+        print(
+            f"{method} at {payload} bpnzAC: deflection {on_tile:.2f} on a tile and {on_photo:.2f}"
+            f" on a photo, sensitivity {sensitivity:.3f}"
+        )
 
 
 main()

@@ -1,6 +1,7 @@
 """Embedding in a sample of tiles from one source, and measuring how sensitive detectors are."""
 
 import contextlib
+from typing import NamedTuple
 
 import numpy as np
 import tiles
@@ -13,15 +14,24 @@ TILES = 1000
 _FEWEST_NZAC = 500  # A flatter tile gets next to no changes when its photo is embedded in.
 
 
-def train(photos, count, variants):
-    """Train on up to TILES tiles, evenly from `count` photos. A variant is a method and a payload.
+class Sample(NamedTuple):
+    """Some tiles, the number of the photo that each is from, and how many a whole photo has."""
 
-    Returns the detectors, the tiles, their (variant, tile, feature) rows, and each one's photo.
+    tiles: list
+    photos: np.ndarray
+    tiles_in_photo: float
+
+
+def train(photos, count, variants):
+    """Train on about TILES tiles, evenly from `count` photos. A variant is a method and a payload.
+
+    Returns the detectors, the sample, and its (variant, tile, feature) rows.
     """
-    rng, kept, numbers = np.random.default_rng(0), [], []
+    rng, kept, numbers, sizes = np.random.default_rng(0), [], [], []
     features = np.empty((1 + len(variants), TILES + count, sum(tiles.FEATURE_SETS.values())), "f4")
     for number, photo in enumerate(photos):
         usable = [tile for tile in tiles.cut(photo) if tile.nzac >= _FEWEST_NZAC]
+        sizes.append(len(usable))
         for index in rng.permutation(len(usable))[: -(-TILES // count)]:
             tile = usable[index]
             with contextlib.suppress(dcdt.CapacityError):
@@ -29,23 +39,44 @@ def train(photos, count, variants):
                 features[:, len(kept)] = [tiles.features(image) for image in (tile, *stegos)]
                 kept.append(tile)
                 numbers.append(number)
-    features, numbers = features[:, : len(kept)], np.array(numbers)
-    return Detectors(features, numbers), kept, features, numbers
+    sample = Sample(kept, np.array(numbers), max(np.mean(sizes), 1))
+    features = features[:, : len(kept)]
+    return Detectors(features, sample.photos), sample, features
 
 
 def measure(photos, count, variants):
-    """The best detector's deflection on each variant, and the sensitivity that this implies."""
-    detectors, kept, features, numbers = train(photos, count, variants)
-    scores = [detectors.scores(features[:, i], number) for i, number in enumerate(numbers)]
-    return sensitivities(kept, np.stack(scores, axis=2), variants)
+    """For each variant: the best deflection on a tile and on a whole photo, and the sensitivity."""
+    detectors, sample, features = train(photos, count, variants)
+    scores = [detectors.scores(features[:, i], number) for i, number in enumerate(sample.photos)]
+    return sensitivities(sample, np.stack(scores, axis=2), variants)
 
 
-def sensitivities(kept, scores, variants):
+def sensitivities(sample, scores, variants):
     """The same, from (detector, variant, tile) scores."""
-    curves = [exposure_curve(tile) for tile in kept]
-    found = []
+    curves = [exposure_curve(tile) for tile in sample.tiles]
     for variant, (_, payload) in enumerate(variants, 1):
-        best = max(deflection(rows[0], rows[variant]) for rows in scores)
-        exposures = [np.interp(payload * t.nzac, *c) for t, c in zip(kept, curves, strict=True)]
-        found.append((best, best / np.mean(exposures)))
-    return found
+        on_tile = max(deflection(rows[0], rows[variant]) for rows in scores)
+        on_photo = max(
+            np.mean(rows[variant] - rows[0]) / _spread_of_photos(rows[0], sample) for rows in scores
+        )
+        pairs = zip(sample.tiles, curves, strict=True)
+        exposures = [np.interp(payload * tile.nzac, *curve) for tile, curve in pairs]
+        yield (
+            on_tile,
+            on_photo,
+            on_photo / np.sqrt(sample.tiles_in_photo * np.mean(np.square(exposures))),
+        )
+
+
+def _spread_of_photos(scores, sample):
+    """The standard deviation of a whole photo's mean score, by analysis of variance.
+
+    What differs from tile to tile averages out over a photo. What differs between photos does not.
+    """
+    groups = [scores[sample.photos == number] for number in np.unique(sample.photos)]
+    if len(groups) == len(scores):
+        return scores.std()
+    within = np.mean([group.var(ddof=1) for group in groups if len(group) > 1])
+    of_means = np.var([group.mean() for group in groups], ddof=1)
+    between = max(of_means - within * len(groups) / len(scores), 0)
+    return np.sqrt(between + within / sample.tiles_in_photo)

@@ -16,8 +16,7 @@ def decode(data: bytes) -> Picture:
         import pillow_heif
     except ImportError:
         raise ImageError(
-            "reading HEIC needs the package pillow-heif; "
-            "install it with: pip install pillow-heif"
+            "reading HEIC needs the package pillow-heif; install it with: pip install pillow-heif"
         ) from None
     file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
     markers.check_size(*file.size)
