@@ -27,13 +27,13 @@ from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.simulator.histogram import CostHistogram
 
 _DEFLECTION_AT_45_PERCENT = 0.2513
-_MARGIN = 1.5  # The advice still holds for a detector whose score moves this many times as far.
+_MARGIN = 1.25  # The advice still holds for a detector whose score moves this many times as far.
 ALLOWED_DEFLECTION = _DEFLECTION_AT_45_PERCENT / _MARGIN
 
 # The highest sensitivity that was measured on any source, at each of two qualities.
-_QUALITIES = (75, 95)
+_QUALITIES = (75, 90)
 _WITH_ROUNDING_ERRORS = (0.02, 0.05)
-_DCDT_PLUS = (0.03, 0.062)
+_DCDT_PLUS = (0.03, 0.086)
 _OTHER_METHODS = (0.1, 0.2)
 
 _CHEAPEST_IN_NATS = np.geomspace(30, 0.1, 64)

@@ -11,6 +11,7 @@ import dcdt_cli as dcdt
 from dcdt_cli.safety.advice import exposure_curve
 
 TILES = 1000
+_OUTLIER = 10
 _FEWEST_NZAC = 500  # A flatter tile gets next to no changes when its photo is embedded in.
 
 
@@ -55,28 +56,28 @@ def sensitivities(sample, scores, variants):
     """The same, from (detector, variant, tile) scores."""
     curves = [exposure_curve(tile) for tile in sample.tiles]
     for variant, (_, payload) in enumerate(variants, 1):
-        on_tile = max(deflection(rows[0], rows[variant]) for rows in scores)
-        on_photo = max(
-            np.mean(rows[variant] - rows[0]) / _spread_of_photos(rows[0], sample) for rows in scores
-        )
         pairs = zip(sample.tiles, curves, strict=True)
-        exposures = [np.interp(payload * tile.nzac, *curve) for tile, curve in pairs]
-        yield (
-            on_tile,
-            on_photo,
-            on_photo / np.sqrt(sample.tiles_in_photo * np.mean(np.square(exposures))),
-        )
+        exposures = np.array([np.interp(payload * tile.nzac, *curve) for tile, curve in pairs])
+        # On some smooth tiles a fixed payload forces changes that no whole photo would need.
+        usual = exposures < _OUTLIER * np.median(exposures)
+        covers, stegos = scores[:, 0, usual], scores[:, variant, usual]
+        spreads = [
+            _spread_of_photos(rows, sample.photos[usual], sample.tiles_in_photo) for rows in covers
+        ]
+        on_photo = np.max(np.mean(stegos - covers, axis=1) / spreads)
+        exposure = np.sqrt(sample.tiles_in_photo * np.mean(np.square(exposures[usual])))
+        yield max(map(deflection, covers, stegos)), on_photo, on_photo / exposure
 
 
-def _spread_of_photos(scores, sample):
+def _spread_of_photos(scores, photos, tiles_in_photo):
     """The standard deviation of a whole photo's mean score, by analysis of variance.
 
     What differs from tile to tile averages out over a photo. What differs between photos does not.
     """
-    groups = [scores[sample.photos == number] for number in np.unique(sample.photos)]
+    groups = [scores[photos == number] for number in np.unique(photos)]
     if len(groups) == len(scores):
         return scores.std()
     within = np.mean([group.var(ddof=1) for group in groups if len(group) > 1])
     of_means = np.var([group.mean() for group in groups], ddof=1)
     between = max(of_means - within * len(groups) / len(scores), 0)
-    return np.sqrt(between + within / sample.tiles_in_photo)
+    return np.sqrt(between + within / tiles_in_photo)
