@@ -3,6 +3,7 @@
 import os
 
 import pytest
+from fuzz_messages import fuzz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from samples import cover
@@ -149,3 +150,7 @@ def test_a_name_cannot_drive_the_terminal(cli):
 
 def test_a_space_around_a_failing_passphrase_is_pointed_out(cli):
     assert "a space at its start or end" in cli("extract cover.jpg -p", "key ", status=5).err
+
+
+def test_a_short_fuzzing_run_finds_nothing():
+    assert 30 < fuzz(0, 400) < 300  # so that both accepting and refusing were exercised

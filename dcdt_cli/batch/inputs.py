@@ -16,7 +16,6 @@ STREAM = "-"
 
 JPEG_SUFFIXES = formats.SUFFIXES["JPEG"]
 _KIND_BY_SUFFIX = {suffix: kind for kind, own in formats.SUFFIXES.items() for suffix in own}
-_AS_IT_IS = Preparation()
 
 
 class Input(NamedTuple):
@@ -50,9 +49,12 @@ def check_stdin_once(*paths: str | None) -> None:
 
 
 def find_inputs(
-    arguments: Sequence[str], warn: Callable[[str], None], preparation: Preparation = _AS_IT_IS
+    arguments: Sequence[str], warn: Callable[[str], None], preparation: Preparation | None = None
 ) -> list[Input]:
-    """Expand each folder to the images directly in it that `preparation` takes, by name."""
+    """Expand each folder to the images directly in it, by name.
+
+    Covers have a `preparation`, which says what formats they may be in. Stego images have none.
+    """
     check_stdin_once(*arguments)
     inputs = []
     for argument in arguments:
@@ -67,17 +69,19 @@ def find_inputs(
     return inputs
 
 
-def _images_in(folder: str, warn: Callable[[str], None], preparation: Preparation) -> list[Input]:
+def _images_in(
+    folder: str, warn: Callable[[str], None], preparation: Preparation | None
+) -> list[Input]:
     paths = sorted(e.path for e in os.scandir(folder) if e.is_file() and e.name[0] != ".")
     kinds = {Input(path, in_folder=True): kind for path in paths if (kind := _kind_of(path))}
-    found = _wanted(kinds, preparation)
+    found = _wanted(kinds, preparation or Preparation())
     skipped = Counter(kinds.values()) - Counter(kinds[source] for source in found)
     counts = ", ".join(f"{count} {kind}" for kind, count in skipped.most_common())
-    hint = ""
-    if not preparation.compresses and skipped.keys() & formats.PICTURES:
-        hint = "; to use other formats than JPEG as covers, give --quality or --resize"
+    compresses, hint = preparation and preparation.compresses, ""
+    if preparation and not compresses and skipped.keys() & formats.PICTURES:
+        hint = "; to make covers from other formats, give --quality, or --resize when embedding"
     if not found:
-        what = "picture that dcdt can decode" if preparation.compresses else "JPEG"
+        what = "picture that dcdt can decode" if compresses else "JPEG"
         others = f", only {counts}" if skipped else ""
         raise UsageError(f"{folder}: no {what} in this folder{others}{hint}")
     if skipped:

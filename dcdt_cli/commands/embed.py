@@ -66,7 +66,7 @@ def embed(
     request = Request(message, code, secret.exists, strict, passphrase.hazards())
     options = EmbedOptions(request, source.files, covers, outputs)
     outcomes = (spread_over_files if spread else embed_files)(run.batch, inputs, options, secret)
-    warnings = HazardWarnings(run.console)
+    warnings = HazardWarnings(run.console, spread)
     for task, report in run.console.not_skipped(outcomes):
         warnings.add(task.source.path, report.hazards)
         changes = report.changes

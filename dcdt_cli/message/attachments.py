@@ -20,7 +20,11 @@ _LONGEST_NUMBER = 4
 
 def encode(attachments: Attachments) -> Message:
     """Each entry is its name's length, the name, its size plus one (0 for a folder), its data."""
-    if fault := _fault(attachments):
+    try:
+        fault = _fault(attachments)
+    except UnicodeEncodeError:
+        fault = "a name is not valid Unicode"
+    if fault:
         raise UsageError(f"can't attach these: {fault}")
     pieces = []
     for name, content in attachments.items():

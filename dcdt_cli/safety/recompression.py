@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dcdt_cli.arrays import AnyArray, Float64, Index
+from dcdt_cli.arrays import AnyArray, Float32, Index
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.jpeg.quality import libjpeg_tables
 from dcdt_cli.safety.blocks import sample_blocks
@@ -55,8 +55,8 @@ def histograms(values: AnyArray) -> Index:
 
 def first_table(counts: Index, steps: AnyArray) -> FirstTable:
     """Try each mode alone, and then libjpeg's tables, whose modes can pool weak evidence."""
-    pairs = zip(steps.ravel().tolist(), counts.astype(np.float64), strict=True)
-    by_step = np.array([_log_ratios(int(step)) @ row for step, row in pairs])
+    pairs = zip(_as_bytes(steps), counts.astype(np.float32), strict=True)
+    by_step = np.array([_log_ratios(step) @ row for step, row in pairs])
     excess = np.maximum(by_step.max(axis=1) - _MODE_EVIDENCE, 0)
     alone = FirstTable(np.where(excess > 0, by_step.argmax(axis=1), 0), float(excess.sum()))
 
@@ -66,25 +66,36 @@ def first_table(counts: Index, steps: AnyArray) -> FirstTable:
     return max(alone, pooled, key=lambda found: found.evidence)
 
 
+def impossible_counts(counts: Index, steps: AnyArray, first_steps: Index) -> Index:
+    """For each mode, how many coefficients the first table's step could not have produced."""
+    modes = zip(counts, _as_bytes(steps), first_steps, strict=True)
+    return np.array([row @ _gaps(step)[first] for row, step, first in modes])
+
+
+def _as_bytes(steps: AnyArray) -> list[int]:
+    """No earlier step that is tried can be coarser than 255, so greater ones count as that."""
+    return [int(step) for step in np.minimum(steps, _STEPS - 1).ravel()]
+
+
 @cache
-def gaps(step: int) -> NDArray[np.bool_]:
+def _gaps(step: int) -> NDArray[np.bool_]:
     """(earlier step, magnitude): whether no multiple of the earlier step rounds to a magnitude."""
-    earlier = np.maximum(np.arange(_STEPS), 1)[:, None]
-    remainder = np.arange(_MAGNITUDES) * step % earlier
+    earlier = np.maximum(np.arange(_STEPS, dtype=np.int16), 1)[:, None]
+    remainder = np.arange(_MAGNITUDES, dtype=np.int16) * step % earlier
     return np.asarray(2 * np.minimum(remainder, earlier - remainder) > step)
 
 
 @cache
-def _log_ratios(step: int) -> Float64:
+def _log_ratios(step: int) -> Float32:
     """(earlier step, magnitude): the evidence for that step which one such coefficient gives.
 
     A gap of w magnitudes and the magnitude just above it form a group. With one compression, at
     least w / (w + 1) of the group's coefficients lie in the gap.
     """
-    gap, magnitudes = gaps(step), np.arange(_MAGNITUDES)
+    gap, magnitudes = _gaps(step), np.arange(_MAGNITUDES, dtype=np.int16)
     last_filled = np.maximum.accumulate(np.where(gap, 0, magnitudes), axis=1)
     filled_or_end = np.where(gap, _MAGNITUDES, magnitudes)
     next_filled = np.minimum.accumulate(filled_or_end[:, ::-1], axis=1)[:, ::-1]
-    width = np.zeros(gap.shape)
+    width = np.zeros(gap.shape, np.float32)
     width[:, 1:] = next_filled[:, 1:] - last_filled[:, :-1] - 1
-    return np.where(gap, np.log(_LEAK), np.log1p((1 - _LEAK) * width))
+    return np.where(gap, np.float32(np.log(_LEAK)), np.log1p((1 - _LEAK) * width))

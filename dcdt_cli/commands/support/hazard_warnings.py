@@ -11,8 +11,11 @@ from dcdt_cli.safety.hazards import OF_THE_MESSAGE
 class HazardWarnings:
     """Warns when a hazard first appears, and counts the covers that have it."""
 
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, spread: bool) -> None:
         self._console = console
+        self._of_no_cover = {hazard.name for hazard in OF_THE_MESSAGE}
+        if spread:  # The advised size is then that of the whole set.
+            self._of_no_cover.add("payload")
         self._covers = 0
         self._counts: Counter[str] = Counter()
 
@@ -20,7 +23,7 @@ class HazardWarnings:
         """Take the hazards that embedding in one cover met."""
         self._covers += 1
         for hazard in hazards:
-            if hazard in OF_THE_MESSAGE:
+            if hazard.name in self._of_no_cover:
                 self._console.warn(str(hazard))
                 continue
             if hazard.name not in self._counts:

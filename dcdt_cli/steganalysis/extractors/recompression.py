@@ -8,7 +8,7 @@ import numpy as np
 
 from dcdt_cli.arrays import Float32, blocks
 from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.safety.recompression import first_table, gaps, histograms
+from dcdt_cli.safety.recompression import first_table, histograms, impossible_counts
 
 _DIAGONALS = np.minimum(np.add(*np.ogrid[:8, :8]), 5).ravel()
 
@@ -16,10 +16,7 @@ _DIAGONALS = np.minimum(np.add(*np.ogrid[:8, :8]), 5).ravel()
 def recompression(plane: Plane, quality: int) -> Float32:
     """6 values: logarithms of their share in all modes, then on each diagonal of modes."""
     counts = histograms(blocks(plane.coefficients))
-    first = first_table(counts, plane.steps).steps
-    impossible = [
-        counts[mode] @ gaps(int(step))[first[mode]] for mode, step in enumerate(plane.steps.ravel())
-    ]
+    impossible = impossible_counts(counts, plane.steps, first_table(counts, plane.steps).steps)
     by_diagonal = np.bincount(_DIAGONALS, impossible)[1:]
     found = np.array([by_diagonal.sum(), *by_diagonal])
     return np.asarray(np.log1p(found * 1e5 / max(plane.statistics.nzac, 1)), np.float32)
