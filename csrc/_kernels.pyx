@@ -69,6 +69,12 @@ cdef extern from "kernels.h" nogil:
         Status (*plus_inputs)(const PlusImage *, float *) noexcept nogil
         void (*tilts)(Network, const float *, int, int, float *) noexcept nogil
         Status (*plus)(const PlusImage *, Network, float, int, int, float *) noexcept nogil
+        Status (*add_flows)(
+            const PlusImage *, const float *, float, int, int, double *, double *
+        ) noexcept nogil
+        Status (*subtract_by_cell)(
+            const PlusImage *, const float *, int, int, float *
+        ) noexcept nogil
         void (*entropy)(const float *, const float *, size_t, float, double *) noexcept nogil
         void (*probabilities)(
             const float *, const float *, size_t, float, float *, float *

@@ -83,6 +83,10 @@ typedef struct {
     void (*tilts)(Network network, const float *inputs, int rows, int width, float *out);
     Status (*plus)(const PlusImage *cover, Network network, float strength, int first, int last,
                    float *out);
+    Status (*add_flows)(const PlusImage *cover, const float *costs, float lambda, int first,
+                        int last, double *flows, double *squares);
+    Status (*subtract_by_cell)(const PlusImage *cover, const float *amounts, int first, int last,
+                               float *costs);
 
     /* These are in coding/. */
     void (*entropy)(const float *plus, const float *minus, size_t n, float lambda, double out[2]);

@@ -1,6 +1,7 @@
 /* One level's kernels. The including file sets LANES, LEVEL and LEVEL_NAME. */
 #include "kernels.h"
 
+#include "costs/balance_tmpl.h"
 #include "costs/decode_tmpl.h"
 #include "costs/filters_tmpl.h"
 #include "costs/gued_tmpl.h"
@@ -34,6 +35,8 @@ const Kernels LEVEL = {
     .plus_inputs = plus_inputs,
     .tilts = tilts,
     .plus = plus,
+    .add_flows = add_flows,
+    .subtract_by_cell = subtract_by_cell,
     .entropy = entropy,
     .probabilities = probabilities,
     .draw = draw,

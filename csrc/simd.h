@@ -171,6 +171,19 @@ INLINE vf add_if_less(vf sum, vf x, vf a, vf b) {
 #endif
 }
 
+/* Returns whether a comparison holds in any lane. */
+INLINE int any_lane(vi holds) {
+#if LANES == 16
+    return _mm512_test_epi32_mask((__m512i)holds, (__m512i)holds) != 0;
+#elif LANES == 8
+    return _mm256_movemask_ps((vf)holds) != 0;
+#else
+    uint64_t halves[2];
+    memcpy(halves, &holds, sizeof halves);
+    return (halves[0] | halves[1]) != 0;
+#endif
+}
+
 INLINE double sum_of_lanes(vf v) {
     double sum = 0;
     for (int i = 0; i < LANES; i++)

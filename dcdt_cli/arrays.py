@@ -1,5 +1,6 @@
 """Names for array types, and views of planes of 8×8 blocks."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -24,6 +25,14 @@ def blocks(plane: NDArray[_Scalar]) -> NDArray[_Scalar]:
 def tiled(grid: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """Lay (M, N, 8, 8) blocks out as an (8M, 8N) plane."""
     return grid.swapaxes(1, 2).reshape(8 * grid.shape[0], 8 * grid.shape[1])
+
+
+def sample_blocks(plane: AnyArray, most: int) -> AnyArray:
+    """(block, 8, 8): about `most` blocks at the most, on an even grid over the plane."""
+    grid = blocks(plane)
+    step = math.ceil(grid.shape[0] * grid.shape[1] / most)
+    down = min(math.isqrt(step), len(grid))
+    return np.ascontiguousarray(grid[::down, :: math.ceil(step / down)]).reshape(-1, 8, 8)
 
 
 def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:

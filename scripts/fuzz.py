@@ -25,7 +25,7 @@ from dcdt_cli.distortion import symmetric
 from dcdt_cli.jpeg import crosscheck, markers, metadata, writer
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
 from dcdt_cli.keystream import subkey
-from dcdt_cli.message import frame, keys, preamble
+from dcdt_cli.message import frame, keys, kinds, preamble
 
 SHORT_SCRIPTS = [
     "0 1 2: 0 0 0 1; 0: 1 63 0 0;",
@@ -203,7 +203,8 @@ def try_frame(cover, rng):
         )
     except (dcdt.NoMessageError, stc.UnsolvableError):
         return False
-    assert found == (zlib.decompress(content, -15) if header[1] & 0x20 else content)
+    packed = content if header[0] == kinds.PLAIN_VERSION else content[1:]
+    assert found == (zlib.decompress(packed, -15) if header[1] & 0x20 else packed)
     return True
 
 

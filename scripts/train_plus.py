@@ -1,6 +1,6 @@
-"""Fit the network of dcdt-plus to lossless originals.
+"""Fit the network of dcdt-plus to small lossless originals and to camera JPEGs.
 
-    python scripts/train_plus.py ORIGINALS... -o dcdt_cli/costs/plus/network.json
+    python scripts/train_plus.py PICTURES... -o dcdt_cli/costs/plus/network.json
 
 Each example is one simulated change, seen forwards from the cover and backwards from the stego
 image. The network gives each a tilt, and learns to tell which is forwards from their difference.
@@ -14,31 +14,48 @@ import numpy as np
 from tqdm import tqdm
 
 import dcdt_cli as dcdt
+from dcdt_cli.batch.inputs import kind_by_suffix
 from dcdt_cli.costs import exponents
-from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.costs.plus import inputs
+from dcdt_cli.costs.plus.base import base_costs
 from dcdt_cli.costs.plus.cost import Network
 from dcdt_cli.distortion import flatten, symmetric
 from dcdt_cli.jpeg.image import Plane, planes_of
 from dcdt_cli.simulator import gibbs
 
 UNITS = 24
+CROPS, CROP_SIDE = 30, 256  # from each camera photo
 STEPS, BATCH, RATE = 8000, 2048, 0.02
 # Only the difference of two tilts is learnt. This keeps their sum near zero.
 BALANCE = 0.05
 
 
-def examples(path, rng):
-    """(change, forwards or backwards, 10 inputs and the mode) for one original."""
-    quality = 75 if rng.random() < 0.4 else int(rng.integers(60, 99))
-    cover = planes_of(dcdt.read(path, quality=quality))[0]
+def covers(path, rng):
+    """Yield planes with their qualities: an original compressed once, or crops of a JPEG."""
+    if kind_by_suffix(path) != "JPEG":
+        quality = 75 if rng.random() < 0.4 else int(rng.integers(60, 99))
+        yield planes_of(dcdt.read(path, quality=quality))[0], quality
+        return
+    photo = dcdt.read(path)
+    whole = planes_of(photo)[0]
+    for _ in range(CROPS):
+        top, left = 8 * rng.integers((np.array(whole.coefficients.shape) - CROP_SIDE) // 8 + 1)
+        crop = whole.coefficients[top : top + CROP_SIDE, left : left + CROP_SIDE]
+        yield Plane(crop.copy(), whole.steps), photo.quality
+
+
+def examples(cover, quality, rng):
+    """(change, forwards or backwards, 10 inputs and the mode) for one cover."""
     p = exponents.PLUS["default"].at(quality)
-    rho = hill(cover, p, 1, to_dct=True)
+    rho = base_costs(cover, p, 1)
     bits = rng.uniform(0.05, 0.5) * cover.statistics.nzac
     if bits < 100:
         return np.empty((0, 2, 11), np.float32)
     costs = flatten([symmetric(rho)])
-    lam = gibbs.find_lambda(costs, bits)
+    try:
+        lam = gibbs.find_lambda(costs, bits)
+    except dcdt.CapacityError:
+        return np.empty((0, 2, 11), np.float32)
     change = gibbs.draw(np.zeros(rho.size, np.int16), costs, bits, rng.bytes(32))
     change[rng.random(rho.size) < 0.5] = 0  # fewer neighbours change, so each is seen alone
     change = change.reshape(rho.shape)
@@ -52,7 +69,7 @@ def examples(path, rng):
         constants = source.constants()[:, y % 8, x % 8]
         return np.vstack([odd / (1 + abs(odd) / 4), np.log2(even), constants, y % 8 * 8 + x % 8]).T
 
-    backwards = network_inputs(stego, hill(stego, p, 1, to_dct=True), -change[y, x])
+    backwards = network_inputs(stego, base_costs(stego, p, 1), -change[y, x])
     return np.stack([network_inputs(cover, rho, change[y, x]), backwards], axis=1, dtype=np.float32)
 
 
@@ -88,13 +105,12 @@ def fit(data, rng):
 
 
 @click.command(help=__doc__)
-@click.argument("originals", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False))
+@click.argument("pictures", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False))
 @click.option("-o", "--output", required=True, type=click.Path(dir_okay=False))
-@click.option("--rounds", default=2, help="Draws from each original.")
-def main(originals, output, rounds):
+def main(pictures, output):
     rng = np.random.default_rng(0)
-    paths = [path for path in sorted(originals) for _ in range(rounds)]
-    data = np.concatenate([examples(path, rng) for path in tqdm(paths, "embedding", disable=None)])
+    paths = tqdm(rng.permutation(sorted(pictures)), "embedding", disable=None)
+    data = np.concatenate([examples(*cover, rng) for path in paths for cover in covers(path, rng)])
     held, rest = np.split(data, [len(data) // 20])
     network = fit(rest, rng)
     gain = np.log(2) - loss_and_gradients(network, held)[0]

@@ -220,7 +220,7 @@ def pulls(x, noise):
 
 
 def plus_inputs(y, q, nats, noise):
-    """The network's eight inputs. `nats` is DCDT-HiLL's cost times λ."""
+    """The network's eight inputs. `nats` is the base cost times λ."""
     x = np.pad(unrounded(y, q), 4, "symmetric")
     in_dct = [
         transform(pull[4:-4, 4:-4], A, scale, q)
@@ -250,3 +250,17 @@ def tilts(network, inputs, constants):
 
 def plus_costs(rho, lam, tilts, strength):
     return np.maximum(rho - strength * tilts / lam, rho / 20)
+
+
+def balance_cells(y):
+    """Each coefficient's flat index into (mode, activity, magnitude, inward), for +1 and for −1."""
+    sizes = abs(y).astype(int)
+    sizes[::8, ::8] = 0
+    beside = np.eye(8, k=-1) + np.eye(8, k=1)
+    s = np.pad(sizes, 8)
+    around = tiled(beside @ blocks(sizes) + blocks(sizes) @ beside)
+    around += s[:-16, 8:-8] + s[16:, 8:-8] + s[8:-8, :-16] + s[8:-8, 16:]
+    activity = np.digitize(around, [1, 2, 4, 6, 10, 14, 22, 30, 46, 62, 94])
+    rows, columns = np.indices(y.shape) % 8
+    where = (8 * rows + columns, activity, np.minimum(abs(y), 15))
+    return np.array([np.ravel_multi_index((*where, s * y < 0), (64, 12, 16, 2)) for s in (1, -1)])

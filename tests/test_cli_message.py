@@ -118,8 +118,8 @@ def test_nothing_is_saved_unless_it_reads_back(cli, here, monkeypatch):
 
 
 def test_an_encoder_that_cannot_be_imitated_is_mentioned(cli, here):
-    data = jpeg(photo(200, 200))
-    (here / "odd.jpg").write_bytes(data[:-2] + b"\0\0\0" + data[-2:])
+    data = jpeg(photo(200, 200), restart_marker_rows=1)
+    (here / "odd.jpg").write_bytes(data.replace(b"\xff\xd3", b"\xff\xff\xd3", 1))
     assert "could tell that the file was rewritten" in cli("embed odd.jpg -m msg.bin").err
 
 

@@ -42,7 +42,8 @@ def test_the_docstring_examples_run(here, name):
 def test_the_docstrings_name_every_parameter(name):
     function = getattr(dcdt, name)
     described = re.findall(r"^(\w[\w, ]*) : ", inspect.getdoc(function), re.M)
-    assert set(", ".join(described).split(", ")) == set(inspect.signature(function).parameters)
+    names = {name for line in described for name in line.split(", ")}
+    assert names == set(inspect.signature(function).parameters)
 
 
 def test_the_public_names_are_documented():

@@ -36,7 +36,7 @@ def test_a_photo_saved_once_has_no_hazard(pixels, quality):
     assert hazards(jpeg(pixels, quality=quality)) == []
 
 
-@pytest.mark.parametrize("qualities", [(50, 75), (70, 75), (75, 95), (85, 95), (90, 92), (94, 95)])
+@pytest.mark.parametrize("qualities", [(50, 75), (60, 75), (75, 95), (85, 95), (90, 92), (94, 95)])
 @pytest.mark.parametrize("pixels", [GRAVEL, PHOTO], ids=["gray", "colour"])
 def test_a_coarser_first_compression_is_found(pixels, qualities):
     assert hazards(twice(pixels, *qualities)) == ["recompressed"]

@@ -20,8 +20,8 @@ def test_the_cover_is_libjpegs_own(kind, colour):
     pixels = photo(75, 101, colour)
     image = dcdt.read(encoded(pixels, kind), quality=90)
     assert to_bytes(image) == jpeg(pixels, quality=90)
-    # Errors from other samples than libjpeg's would pile up at the clip of ±1/2.
-    assert max((abs(p.rounding_error) == 0.5).mean() for p in planes_of(image)) < 0.01
+    # Errors from other samples than libjpeg's would often lie past ±1/2.
+    assert max((abs(p.rounding_error) > 0.51).mean() for p in planes_of(image)) < 0.01
 
 
 def test_changes_follow_the_true_rounding_errors():

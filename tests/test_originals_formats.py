@@ -205,7 +205,7 @@ def test_transparency_in_the_newer_formats():
 def test_heic_without_its_library_says_what_to_install(monkeypatch):
     data = heic("L", GRAY)
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    assert_refused(data, r"pip install 'dcdt-cli\[heic\]'")
+    assert_refused(data, "pip install pillow-heif")
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))

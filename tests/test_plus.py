@@ -1,13 +1,18 @@
 import numpy as np
 import pytest
 import reference
+import skimage.data
 import train_plus
-from samples import change, cover
+from samples import change, cover, encoded, jpeg, noise
 
 import dcdt_cli as dcdt
+from dcdt_cli import _kernels
+from dcdt_cli.costs import side_information
+from dcdt_cli.costs.plus import balance, base, inputs
 from dcdt_cli.costs.plus import cost as plus
-from dcdt_cli.costs.plus import inputs
-from dcdt_cli.jpeg.image import planes_of, with_coefficients
+from dcdt_cli.distortion import flatten
+from dcdt_cli.jpeg.image import Plane, planes_of, with_coefficients
+from dcdt_cli.simulator import gibbs
 
 
 @pytest.mark.parametrize("size", [(8, 8), (24, 40)])
@@ -28,14 +33,73 @@ def test_the_network_follows_its_formula(level, width):
     np.testing.assert_allclose(found, reference.tilts(network, band, constants), atol=1e-4)
 
 
-def test_the_cost_is_the_plain_one_less_the_tilt(level, monkeypatch):
-    monkeypatch.setattr(plus, "_BAND_ROWS", 40)
+def test_the_tilted_cost_is_the_base_less_the_tilt(level, monkeypatch):
+    monkeypatch.setattr(plus, "BAND_ROWS", 40)
     image = cover(88, 56)
     rho = dcdt.cost(image, exponent=0.6).rho_p1
     source = plus.prepare(planes_of(image)[0], rho, 0.3)
     tilts = reference.tilts(plus.trained(), source.inputs(), source.constants())
-    found = dcdt.cost(image, "dcdt-plus", exponent=0.6, payload=0.3)
-    np.testing.assert_allclose(found, reference.plus_costs(rho, source.lam, tilts, 1.5), rtol=1e-3)
+    expected = reference.plus_costs(rho, source.lam, tilts, 1.5)
+    np.testing.assert_allclose(plus.tilted(source, 1.5, 1), expected, rtol=1e-3)
+
+
+def test_an_emptier_mode_has_a_higher_weight():
+    y = np.ones((16, 16), np.int16)
+    y[7::8, 7::8], y[3::8, 3::8] = 0, -10
+    weights = base.mode_weights(Plane(y, np.full((8, 8), 5, np.float32)))
+    np.testing.assert_allclose(weights[[7, 1, 3], [7, 1, 3]], np.power([0.02, 1.02, 10.02], -0.3))
+
+
+@pytest.mark.parametrize("width", [8, 48, 72])
+def test_the_balancing_passes_follow_their_formulas(level, width):
+    image, rng = cover(32, width, quality=95), np.random.default_rng(0)
+    source = inputs.PlusImage.of(planes_of(image)[0], dcdt.cost(image).rho_p1, 1)
+    costs = rng.lognormal(1, 1, (2, 32, width)).astype(np.float32)
+    costs[rng.random(costs.shape) < 0.1] = 1e10
+    cells = reference.balance_cells(image.coefficients[0])[:, 8:]
+    betas = np.array(reference.betas_at(*costs, 0.5))[:, 8:]
+
+    flows = np.zeros(np.prod(balance.CELLS))
+    squares = _kernels.add_flows(source, costs, 0.5, 8, 32, flows)
+    np.testing.assert_allclose(flows, np.bincount(cells.flat, betas.flat, len(flows)), atol=1e-5)
+    assert squares == pytest.approx(np.square(betas).sum(), rel=1e-4)
+
+    amounts, expected = rng.normal(0, 2, len(flows)).astype(np.float32), costs.copy()
+    lowered = np.maximum(costs[:, 8:] - amounts[cells], 0.02 * costs[:, 8:])
+    expected[:, 8:] = np.where(costs[:, 8:] < 1e10, lowered, 1e10)
+    _kernels.subtract_by_cell(source, amounts, 8, 32, costs)
+    np.testing.assert_allclose(costs, expected, rtol=1e-6)
+
+
+def zeros_lost(image, method, payload):
+    """The flow from 0 to ±1 over the flow back."""
+    y = image.coefficients[0].ravel()
+    costs = flatten([dcdt.cost(image, method, payload=payload)])
+    up, down = gibbs.probabilities(costs, payload * image.nzac)
+    return (up + down)[y == 0].sum() / (down[y == 1].sum() + up[y == -1].sum())
+
+
+@pytest.mark.parametrize("payload", [0.02, 0.4])
+def test_the_histogram_survives_a_dead_zone_that_the_network_never_saw(payload):
+    image = dcdt.read(jpeg(skimage.data.gravel(), quality=92))
+    y = image.coefficients[0]
+    image = with_coefficients(image, [y * ((abs(y) > 1) | (noise(512, 512) > 170))])
+    assert zeros_lost(image, "dcdt-hill", payload) > 3
+    assert zeros_lost(image, "dcdt-plus", payload) == pytest.approx(1, abs=0.15)
+
+
+def test_libjpegs_rounding_is_allowed_for():
+    image = dcdt.read(encoded(skimage.data.gravel(), "PNG"), quality=75)
+    plane = planes_of(image)[0]
+
+    def inward_share(error):
+        """Of the cheapest changes, which a short message would take."""
+        cheapest = abs(error) > 0.498
+        cheapest[::4, ::4] = False
+        return (error * plane.coefficients < 0)[cheapest].mean()
+
+    assert inward_share(plane.rounding_error) > 0.75
+    assert inward_share(side_information.from_thresholds(plane)) == pytest.approx(0.5, abs=0.08)
 
 
 def test_negating_the_image_swaps_the_directions():

@@ -8,6 +8,9 @@
  *
  * `plus` and `minus` are the costs of +1 and -1, and their length `n` is a multiple of 16. Passing
  * one array as both halves the work. */
+#ifndef DCDT_SIMULATE_TMPL_H
+#define DCDT_SIMULATE_TMPL_H
+
 #include "kernels.h"
 #include "simd_math.h"
 
@@ -18,9 +21,8 @@ typedef struct {
     vf odds; /* 2^-bits, or zero for a wet cost */
 } Change;
 
-INLINE Change load_change(const float *costs, float lambda) {
+INLINE Change change_at(vf rho, float lambda) {
     const float most_bits = 60; /* from here on, the odds count as zero */
-    const vf rho = load(costs);
     const vf bits = vmin(rho * (lambda * LOG2_E), splat(most_bits));
     const vi is_possible = (rho < WET) & (bits < most_bits);
     return (Change){.bits = bits, .odds = keep(is_possible, vexp2(-bits))};
@@ -36,8 +38,8 @@ static void entropy(const float *plus, const float *minus, size_t n, float lambd
         const size_t end = MIN(n, start + chunk);
         vf sum = {0}, variance = {0};
         for (size_t i = start; i < end; i += LANES) {
-            const Change up = load_change(plus + i, lambda);
-            const Change down = plus == minus ? up : load_change(minus + i, lambda);
+            const Change up = change_at(load(plus + i), lambda);
+            const Change down = plus == minus ? up : change_at(load(minus + i), lambda);
             const vf odds = up.odds + down.odds;
             const vf z = 1 + odds;
             const vf unchanged = 1 / z;
@@ -57,8 +59,8 @@ static void entropy(const float *plus, const float *minus, size_t n, float lambd
 static void probabilities(const float *plus, const float *minus, size_t n, float lambda,
                           float *beta_plus, float *beta_minus) {
     for (size_t i = 0; i < n; i += LANES) {
-        const vf up = load_change(plus + i, lambda).odds;
-        const vf down = load_change(minus + i, lambda).odds;
+        const vf up = change_at(load(plus + i), lambda).odds;
+        const vf down = change_at(load(minus + i), lambda).odds;
         const vf unchanged = 1 / (1 + up + down);
         store(beta_plus + i, up * unchanged);
         store(beta_minus + i, down * unchanged);
@@ -77,8 +79,8 @@ INLINE vf load_uniform(const uint32_t *random) {
 static void draw(const float *plus, const float *minus, size_t n, float lambda,
                  const uint32_t *random, const int16_t *cover, int16_t *stego) {
     for (size_t i = 0; i < n; i += LANES) {
-        const vf up = load_change(plus + i, lambda).odds;
-        const vf down = plus == minus ? up : load_change(minus + i, lambda).odds;
+        const vf up = change_at(load(plus + i), lambda).odds;
+        const vf down = plus == minus ? up : change_at(load(minus + i), lambda).odds;
         const vf either = up + down;
         const vf drawn = load_uniform(random + i) * (1 + either);
         /* A comparison that holds is -1, so this is -1 for any change, and 2 more for +1. */
@@ -86,3 +88,5 @@ static void draw(const float *plus, const float *minus, size_t n, float lambda,
         store_shorts(stego + i, load_shorts(cover + i) + change);
     }
 }
+
+#endif

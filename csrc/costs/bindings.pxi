@@ -94,3 +94,18 @@ def plus(cover, const float[:, ::1] weights, const float[:, :, ::1] bias, float 
     with nogil:
         check(active.plus(&image, Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]),
                           strength, first, last, &out[0, 0, 0]))
+
+
+def add_flows(cover, const float[:, :, ::1] costs, float lam, int first, int last,
+              double[::1] flows):
+    cdef PlusImage image = as_plus_image(cover)
+    cdef double squares = 0
+    with nogil:
+        check(active.add_flows(&image, &costs[0, 0, 0], lam, first, last, &flows[0], &squares))
+    return squares
+
+
+def subtract_by_cell(cover, const float[::1] amounts, int first, int last, float[:, :, ::1] costs):
+    cdef PlusImage image = as_plus_image(cover)
+    with nogil:
+        check(active.subtract_by_cell(&image, &amounts[0], first, last, &costs[0, 0, 0]))

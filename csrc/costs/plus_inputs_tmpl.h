@@ -1,8 +1,11 @@
 /* The eight planes that the network of dcdt-plus takes as its inputs.
  *
  * NumPy:  plus_inputs() in tests/reference.py.
- * Source: dcdt-plus is this project's own method, which docs/methods.md describes. The scales and
+ * Source: dcdt-plus is this project's own method, which docs/plus.md describes. The scales and
  *         floors below are those that the network was trained with. */
+#ifndef DCDT_PLUS_INPUTS_TMPL_H
+#define DCDT_PLUS_INPUTS_TMPL_H
+
 #include "kernels.h"
 #include "smoothers_tmpl.h"
 #include "transform_tmpl.h"
@@ -23,8 +26,8 @@ enum {
 };
 
 enum {
-    BORDER_COLUMNS = 16,
-}; /* that PlusImage's `pixels` has on both sides together */
+    BORDER_COLUMNS = 16, /* that PlusImage's `pixels` has on both sides together */
+};
 
 /* Returns how many floats of work space fill_inputs() needs for this many rows. */
 INLINE size_t input_work_size(const PlusImage *cover, int rows) {
@@ -146,3 +149,5 @@ static Status plus_inputs(const PlusImage *cover, float *out) {
     free(work);
     return DONE;
 }
+
+#endif

@@ -4,7 +4,7 @@
  * the change that undoes it. A small network estimates it for each coefficient, for +1 and for -1.
  *
  * NumPy:  tilts() and plus_costs() in tests/reference.py.
- * Source: dcdt-plus is this project's own method, which docs/methods.md describes. */
+ * Source: dcdt-plus is this project's own method, which docs/plus.md describes. */
 #include "plus_inputs_tmpl.h"
 #include "simd_math.h"
 

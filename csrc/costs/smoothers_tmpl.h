@@ -4,7 +4,7 @@
  * Each smoother shrinks differences between neighbours, and less so where they are large all round.
  *
  * NumPy:  pulls() in tests/reference.py.
- * Source: dcdt-plus is this project's own method, which docs/methods.md describes.
+ * Source: dcdt-plus is this project's own method, which docs/plus.md describes.
  *
  * Some loops walk a plane as one long row. What wraps round lands in the border of PULL_REACH
  * pixels, where the results mean nothing. */

@@ -14,7 +14,8 @@ from dcdt_cli.job import Job, attempt
 
 _AHEAD_PER_THREAD = 4
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 1.0
+_POLL_SECONDS = 1.0  # between looks at the workers
+_PAUSE_SECONDS = 0.005
 
 
 def run(
@@ -91,18 +92,11 @@ def _submit(client: Any, job: Job, loaded: Any) -> Any:
 
 
 def _finished(futures: list[Any]) -> list[Any]:
-    """Wait a moment for some of the futures."""
-    import distributed
-
-    if not futures:
-        time.sleep(_POLL_SECONDS / 4)
-        return []
-    try:
-        return list(distributed.wait(futures, _POLL_SECONDS, "FIRST_COMPLETED").done)
-    except TimeoutError:
-        return []
-    except Exception as error:
-        raise _cluster_failure(error) from None
+    """The futures that are done, after a moment's pause if there are none."""
+    done = [future for future in futures if future.done()]
+    if not done:
+        time.sleep(_PAUSE_SECONDS)
+    return done
 
 
 def _result(future: Any) -> Any:

@@ -26,7 +26,9 @@ class Method(NamedTuple):
     public_as: str | None = None
     """The method that a detector must assume instead, because this one draws in secret."""
     builds_on: str | None = None
-    """The method whose costs it adjusts by estimated rounding errors. True ones replace those."""
+    """A quicker method that puts about as many changes in each image."""
+    uses_rounding_errors: bool = False
+    """Whether it takes a plane's rounding errors into account itself."""
 
     def load(self, parameters: object | None) -> CostFunction:
         """The function, bound to `parameters` if there are any."""
@@ -54,7 +56,11 @@ METHODS = {
     "dcdt-mipod": Method("paper.spatial.mipod_costs", exponents.MIPOD),
     "dcdt-wow": Method("paper.spatial.wow_costs", exponents.UNTUNED),
     "dcdt-plus": Method(
-        "plus.cost.costs", exponents.PLUS, needs_payload=True, builds_on="dcdt-hill"
+        "plus.cost.costs",
+        exponents.PLUS,
+        needs_payload=True,
+        builds_on="dcdt-hill",
+        uses_rounding_errors=True,
     ),
     "uerd": Method("baselines.uerd.costs"),
     "juniward": Method("baselines.juniward.costs"),

@@ -96,8 +96,6 @@ class Scheme:
             plane_key = keystream.subkey(key, f"trial {index}")
             context = Context(exponent, image.quality, payload, plane_key, threads)
             rho = self._plane_costs(plane, (image.height, image.width), context)
-            if plane.rounding_error is not None and self.is_informed(plane):
-                rho = informed(rho, plane.rounding_error)
             if not self.cap_is_wet:
                 rho = Costs(*(np.minimum(one_way, np.float32(WET / 2)) for one_way in rho))
             costs.append(_codable(rho, plane))
@@ -106,12 +104,16 @@ class Scheme:
     def _plane_costs(self, plane: Plane, size: tuple[int, int], context: Context) -> Costs:
         if self.costs is not None:
             return custom.ready(self.costs, plane)
-        if self.spatial_cost is not None:
-            return custom.spatial(self.spatial_cost, plane, size, context.exponent)
+        if plane.rounding_error is not None and not self.side_informed:
+            plane = replace(plane, rounding_error=None)
         method = method_named(self.method)
-        if method.builds_on and self.is_informed(plane):
-            method = method_named(method.builds_on)
-        return method.load(self.parameters)(plane, context)
+        if self.spatial_cost is not None:
+            rho = custom.spatial(self.spatial_cost, plane, size, context.exponent)
+        else:
+            rho = method.load(self.parameters)(plane, context)
+        if plane.rounding_error is None or method.uses_rounding_errors:
+            return rho
+        return informed(rho, plane.rounding_error)
 
 
 def _check_unlocked(luminance: Plane) -> None:

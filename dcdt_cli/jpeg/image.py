@@ -40,12 +40,15 @@ class Plane:
     locked : (8, 8) bool array or None
         The modes that can't change by ±1, because the file's progressive scans never code their
         lowest bit. It is None if there are none, as in nearly every file.
+    rounding_bias : float
+        What the encoder in effect added to each DCT value's magnitude before it rounded.
     """
 
     coefficients: Int16
     steps: Float32
     rounding_error: Float32 | None = None
     locked: AnyArray | None = None
+    rounding_bias: float = 0.0
 
     @cached_property
     def statistics(self) -> Statistics:

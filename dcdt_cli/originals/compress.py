@@ -17,6 +17,9 @@ from dcdt_cli.originals import colour, quiet
 from dcdt_cli.threads import spans
 
 _BAND = 128  # rows, which must make whole MCUs
+# libjpeg rounds each DCT value to eighths, and then rounds halves of a step away from zero.
+_LIBJPEG_BIAS = 1 / 16
+
 # libjpeg's 16-bit fixed-point conversion from RGB: three weights and an offset for Y, Cb and Cr.
 _YCBCR = (
     (19595, 38470, 7471, 32768),
@@ -31,7 +34,7 @@ def from_pixels(pixels: UInt8, quality: int) -> Image:
     image = reader.decode(_jpeg(picture, quality=quality))
     del picture
     bands = (_libjpeg_samples(pixels[rows]) for rows in spans(len(pixels), _BAND))
-    return _with_errors(image, _unrounded(bands, planes_of(image)))
+    return _with_errors(image, _unrounded(bands, planes_of(image)), _LIBJPEG_BIAS)
 
 
 def from_bands(bands: Iterable[Float32], size: tuple[int, int], gray: bool, quality: int) -> Image:
@@ -114,12 +117,10 @@ def _rounded(exact: Float32) -> AnyArray:
     return rounded.astype(np.int16)
 
 
-def _with_errors(image: Image, exact: list[Float32]) -> Image:
+def _with_errors(image: Image, exact: list[Float32], bias: float = 0.0) -> Image:
     """The image with its rounding errors, which take over the memory of `exact`."""
     planes = []
     for plane, error in zip(planes_of(image), exact, strict=True):
         error -= plane.coefficients
-        # libjpeg's integer DCT now and then rounds the other way than the exact one would.
-        np.clip(error, -0.5, 0.5, out=error)
-        planes.append(replace(plane, rounding_error=frozen(error)))
+        planes.append(replace(plane, rounding_error=frozen(error), rounding_bias=bias))
     return replace(image, _planes=tuple(planes))

@@ -6,8 +6,8 @@ sensor was saturated, a detector can predict the pixels, and no cost function kn
 
 import numpy as np
 
+from dcdt_cli.arrays import sample_blocks
 from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.safety.blocks import sample_blocks
 
 _BLOCKS = 1 << 13
 _CLIPPED_LEVEL = 126.5  # the mean of a block, about zero, that counts as pure black or white

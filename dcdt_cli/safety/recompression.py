@@ -14,10 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dcdt_cli.arrays import AnyArray, Float32, Index
+from dcdt_cli.arrays import AnyArray, Float32, Index, sample_blocks
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.jpeg.quality import libjpeg_tables
-from dcdt_cli.safety.blocks import sample_blocks
 
 _MAGNITUDES = 96  # larger ones are too rare to say anything
 _STEPS = 256

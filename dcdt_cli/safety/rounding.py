@@ -7,10 +7,9 @@ This is the reverse JPEG compatibility attack (Butora and Fridrich, 2020).
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float64
+from dcdt_cli.arrays import AnyArray, Float64, sample_blocks
 from dcdt_cli.jpeg.dct import BASIS
 from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.safety.blocks import sample_blocks
 
 _BLOCKS = 1 << 14
 _BUSY_SHARE = 0.25

@@ -34,7 +34,6 @@ def main(task, photos, quality, resize, blind):
                 f" P_E {expected:.1%} from the deflection, {counted:.1%} counted"
             )
         return
-    # With the rounding errors, dcdt-plus and dcdt-hill differ only in their exponent.
     variants = VARIANTS[:2] if (quality or resize) and not blind else VARIANTS
     found = calibration.measure(map(read, photos), len(photos), variants)
     for (method, payload), (on_tile, on_photo, sensitivity) in zip(variants, found, strict=True):

@@ -8,7 +8,7 @@ import PIL.Image
 
 import dcdt_cli as dcdt
 from dcdt_cli.distortion import flatten
-from dcdt_cli.jpeg.image import Plane, planes_of
+from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.simulator import gibbs
 
 SIDE = 256
@@ -31,7 +31,9 @@ def cut(image):
         for left in range(0, image.width - SIDE + 1, SIDE):
             area = np.s_[top : top + SIDE, left : left + SIDE]
             error = None if plane.rounding_error is None else plane.rounding_error[area].copy()
-            tile = Plane(plane.coefficients[area].copy(), plane.steps, error)
+            tile = replace(
+                plane, coefficients=plane.coefficients[area].copy(), rounding_error=error
+            )
             tiles.append(replace(_BLANK, _planes=(tile,)))
     return tiles
 

@@ -1,9 +1,14 @@
-"""dcdt-plus: DCDT-HiLL, tilted so that each change is as likely as the change that undoes it.
+"""dcdt-plus: costs under which each change is as likely as the change that undoes it.
 
 A change of ±1 at random adds noise, and detectors measure that noise. If instead the flow of
 changes from any image to a neighbouring one equals the flow back, stego images have the covers'
-statistics. A small network estimates the imbalance for each coefficient and direction, mostly from
-where smoothing would move it, and that is taken off the cost. scripts/train_plus.py fits it.
+statistics. There are three steps towards that:
+
+1. `base` weighs the modes of DCDT-HiLL by what this image has in them.
+2. A small network estimates the imbalance for each coefficient and direction, mostly from where
+   smoothing would move it. That estimate, the *tilt*, is taken off the cost.
+   scripts/train_plus.py fits the network.
+3. `balance` cancels the imbalance that is left in this image's own histograms.
 """
 
 import json
@@ -15,17 +20,19 @@ import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import Float32
+from dcdt_cli.costs import side_information
 from dcdt_cli.costs.model import Context
-from dcdt_cli.costs.paper.dcdt import hill_costs
-from dcdt_cli.costs.plus.inputs import PlusImage
-from dcdt_cli.distortion import Costs, symmetric
+from dcdt_cli.costs.plus.balance import balance
+from dcdt_cli.costs.plus.base import base_costs
+from dcdt_cli.costs.plus.inputs import BAND_ROWS, PlusImage
+from dcdt_cli.distortion import Costs, flatten, symmetric
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.simulator import gibbs
 from dcdt_cli.threads import run_all, spans
 
-_BAND_ROWS = 512
 # The network sees only part of the imbalance, and detectors err most when its tilt is overdone.
 _STRENGTH = 1.5
+_STRENGTH_WITH_ROUNDING_ERRORS = 2.0
 
 
 class Network(NamedTuple):
@@ -65,13 +72,37 @@ def prepare(plane: Plane, rho: Float32, payload: float) -> PlusImage:
 
 
 def costs(plane: Plane, context: Context) -> Costs:
-    """The tilt is in nats, so the costs depend on the payload."""
-    rho = hill_costs(plane, context).rho_p1
+    """A tilt scales a change's probability, so the costs depend on the payload."""
+    rho = base_costs(plane, context.exponent, context.threads)
     cover = prepare(plane, rho, context.payload)
-    network, both = _packed(cover.constants()), np.empty((2, *rho.shape), np.float32)
+    bits = max(context.payload * plane.statistics.nzac, 1)
+    if plane.rounding_error is None:
+        both = tilted(cover, _STRENGTH, context.threads)
+    else:
+        both = _informed(cover, side_information.from_thresholds(plane), bits, context.threads)
+    balance(cover, both, bits, context.threads)
+    return Costs(both[0], both[1])
+
+
+def tilted(cover: PlusImage, strength: float, threads: int) -> Float32:
+    """(2, height, width): the costs of +1 and −1, less `strength` times their tilts."""
+    network, both = _packed(cover.constants()), np.empty((2, *cover.rho.shape), np.float32)
 
     def fill(rows: slice) -> None:
-        _kernels.plus(cover, *network, _STRENGTH, rows.start, rows.stop, both)
+        _kernels.plus(cover, *network, strength, rows.start, rows.stop, both)
 
-    run_all(fill, spans(len(rho), _BAND_ROWS), context.threads)
-    return Costs(both[0], both[1])
+    run_all(fill, spans(len(cover.rho), BAND_ROWS), threads)
+    return both
+
+
+def _informed(cover: PlusImage, error: Float32, bits: float, threads: int) -> Float32:
+    """Rounding the other way is a fraction of a change, and gets that fraction of the tilt too.
+
+    The cheap changes raise λ, so the same tilt takes less off a cost.
+    """
+    plain = side_information.informed(symmetric(cover.rho), error)
+    lam = gibbs.estimate_lambda(flatten([plain]), bits)
+    del plain
+    both = tilted(cover, _STRENGTH_WITH_ROUNDING_ERRORS * cover.lam / lam, threads)
+    both[0], both[1] = side_information.informed(Costs(*both), error)
+    return both

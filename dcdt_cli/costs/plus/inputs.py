@@ -19,6 +19,9 @@ from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
 
 ODD = 5
+BAND_ROWS = 512
+"""The rows that a thread takes at a time."""
+
 _BORDER = ((4, 4), (4, 12))  # as far as the smoothers reach, and room for a whole vector
 _BASIS = dct.BASIS.astype(np.float32)
 

@@ -10,9 +10,9 @@ import numpy as np
 from dcdt_cli.arrays import Float32
 from dcdt_cli.costs.exponents import PLUS
 from dcdt_cli.costs.filters.separable import correlate
-from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.costs.plus import cost as plus
 from dcdt_cli.costs.plus import inputs
+from dcdt_cli.costs.plus.base import base_costs
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
 
@@ -50,7 +50,7 @@ def _estimates(plane: Plane, quality: int) -> list[Float32]:
     blur, noise = mean - x[1:-1, 1:-1], max(variance.mean(), 1e-6)
     wiener = blur * noise / np.maximum(variance, noise)
 
-    rho = hill(plane, PLUS["default"].at(quality), 1, to_dct=True)
+    rho = base_costs(plane, PLUS["default"].at(quality), 1)
     cover = plus.prepare(plane, rho, 0.4)
     values = cover.inputs()
     up, down = plus.tilts(values, cover.constants())
