@@ -27,6 +27,11 @@ def tiled(grid: NDArray[_Scalar]) -> NDArray[_Scalar]:
     return grid.swapaxes(1, 2).reshape(8 * grid.shape[0], 8 * grid.shape[1])
 
 
+def as_tiled(array: AnyArray) -> AnyArray:
+    """Tile an array of shape (rows, columns, 8, 8), and leave any other as it is."""
+    return tiled(array) if array.ndim == 4 and array.shape[2:] == (8, 8) else array
+
+
 def sample_blocks(plane: AnyArray, most: int) -> AnyArray:
     """(block, 8, 8): about `most` blocks at the most, on an even grid over the plane."""
     grid = blocks(plane)

@@ -1,6 +1,7 @@
 """Work to be done for each of many items, in a form that can run anywhere."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
 from dcdt_cli.errors import DcdtError
@@ -30,6 +31,9 @@ class Runner(Protocol):
 
     def progress(self, steps: Iterator[Any], total: int, label: str, unit: str) -> Iterator[Any]:
         """Pass `steps` through, showing how far they are."""
+
+    def meter(self, label: str) -> AbstractContextManager[Callable[[float], None]]:
+        """Give a function to tell what share of some work is done."""
 
 
 def attempt(step: Callable[..., Any], *arguments: Any) -> Any:

@@ -40,6 +40,8 @@ COST_COVERS = {"q75-flat": Recipe(75, flat=True), "q90": Recipe(90)}
 # A flat area's residuals lie exactly between two bins, where rounding decides. So these have none.
 FEATURE_COVERS = {"q40": Recipe(40), "q90": Recipe(90), "q90-twice": Recipe(90, twice=True)}
 
+FIXED_DETECTORS = [name for name, detector in DETECTORS.items() if not detector.needs_network]
+
 _SHAPE = (64, 88)
 _PAYLOAD = 0.3
 _PROJECTIONS = 6
@@ -96,7 +98,7 @@ def main() -> None:
     for method in METHODS:
         for name in COST_COVERS:
             entries[f"{method} {name}"] = cost_digest(method, name).round(6).tolist()
-    for detector in DETECTORS:
+    for detector in FIXED_DETECTORS:
         for name in FEATURE_COVERS:
             entries[f"{detector} {name}"] = feature_digest(detector, name).round(6).tolist()
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())

@@ -37,8 +37,8 @@ def random_cover(rng):
     return out.getvalue()
 
 
-def soak_embeds(count):
-    rng, tally = np.random.default_rng(0), Counter()
+def soak_embeds(count, seed):
+    rng, tally = np.random.default_rng(seed), Counter()
     while tally["embeds"] < count:
         cover = dcdt.read(random_cover(rng))
         options = {
@@ -75,19 +75,8 @@ def soak_batch(count):
                 pass
             (covers / f"{number:05}.jpg").write_bytes(data)
         Path(folder, "msg").write_bytes(b"a soak")
-        command = [
-            sys.executable,
-            "-m",
-            "dcdt_cli",
-            "embed",
-            "covers",
-            "-m",
-            "msg",
-            "-o",
-            "out",
-            "--json",
-            "-q",
-        ]
+        command = [sys.executable, "-m", "dcdt_cli", "embed", "covers", "--json", "-q"]
+        command += ["-m", "msg", "-o", "out"]
         with subprocess.Popen(
             command,
             cwd=folder,
@@ -112,9 +101,10 @@ def soak_batch(count):
 @click.command(help=__doc__)
 @click.option("--embeds", default=5000)
 @click.option("--files", default=2000)
-def main(embeds, files):
+@click.option("--seed", default=0)
+def main(embeds, files, seed):
     warnings.filterwarnings("ignore", category=dcdt.HazardWarning)
-    sys.exit(not all([soak_embeds(embeds), soak_batch(files)]))
+    sys.exit(not all([soak_embeds(embeds, seed), soak_batch(files)]))
 
 
 if __name__ == "__main__":

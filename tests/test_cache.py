@@ -1,5 +1,6 @@
 """The cache never returns a wrong row."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import pytest
 from samples import fill_folder, jpeg, noise
 
 from dcdt_cli import fingerprint
-from dcdt_cli.steganalysis.cache import Cache
+from dcdt_cli.steganalysis.cache import Cache, digest
+from dcdt_cli.steganalysis.case import STEGO, Case
 from dcdt_cli.steganalysis.experiment import Experiment
 
 ROW = np.arange(1, 100, dtype=np.float32)
@@ -75,3 +77,46 @@ def test_a_file_replaced_during_a_run_is_not_stored_under_its_old_content(cli, h
         assert "03.jpg: it or its stego image changed" in cli(words, status=3).err
     victim.write_bytes(original)
     assert cli(words).out == cli(f"{words} --no-cache").out
+
+
+def test_what_was_used_longest_ago_goes_first_and_what_is_in_use_stays(tmp_path):
+    cache, name = Cache(str(tmp_path), limit=900), digest("a")  # Each entry takes 400 bytes.
+    for age, settings in enumerate(["newest", "newer", "older", "oldest"]):
+        cache.put(settings, name, ROW)
+        os.utime(Path(cache.path(settings, name)).parent, (1000 - age,) * 2)
+    cache.trim(keep=["oldest"])
+    kept = [cache.has(settings, name) for settings in ("newest", "newer", "older", "oldest")]
+    assert kept == [True, False, False, True]
+
+
+def test_the_cache_can_be_seen_limited_and_cleared(cli, here):
+    fill_folder(here / "covers", 12)
+    own = Path(os.environ["DCDT_CACHE"]) / "notes.txt"
+    own.write_text("mine")
+    words = "evaluate covers --detector dctr --classifier linear --json"
+    first = cli(words).out
+    (shown,) = cli("cache --json").records
+    assert (shown["entries"], shown["bytes"] // 32_000) == (25, 24)
+    assert cli("cache --clear --json").records[0]["bytes"] == 0
+    assert cli(f"{words} --cache-limit 0").out == first
+    assert "0 entries" in cli("cache").out
+    assert own.read_text() == "mine"
+    assert "number of gigabytes" in cli("cache --cache-limit lots", status=2).err
+
+
+def test_features_and_evaluate_reuse_each_others_rows(cli, here, monkeypatch):
+    fill_folder(here / "covers", 12)
+    cli("features covers --detector dctr -o first.npz")
+    asked, rows = [], Case.rows
+    monkeypatch.setattr(Case, "rows", lambda *given: asked.extend(given[1]) or rows(*given))
+    monkeypatch.setattr(
+        "dcdt_cli.batch.workers.run", lambda job, items, _: (x for x in enumerate(map(job, items)))
+    )
+    cli("evaluate covers --detector dctr+gfr --classifier linear")
+    assert set(asked) == {("dctr", STEGO), ("gfr", STEGO), ("gfr", 0)}
+    asked.clear()
+    cli("features covers --detector gfr+dctr -o second.npz")
+    assert asked == []
+    assert np.array_equal(
+        np.load("second.npz")["features"][:, 17000:], np.load("first.npz")["features"]
+    )

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from dcdt_cli.steganalysis import classify, ensemble, tuning
-from dcdt_cli.steganalysis.scoring import Score, pair_errors
+from dcdt_cli.steganalysis import classify, discriminant, ensemble, scoring, tuning
+from dcdt_cli.steganalysis.scoring import Outcomes, Score, pair_errors
+from dcdt_cli.steganalysis.splits import Splits
 
 both = pytest.mark.parametrize("classifier", classify.CLASSIFIERS)
 
@@ -11,8 +12,22 @@ both = pytest.mark.parametrize("classifier", classify.CLASSIFIERS)
 @pytest.fixture
 def briefly(monkeypatch):
     """Fewer splits and learners, to save time where the answer is clear without them."""
-    monkeypatch.setattr(classify, "SPLITS", 2)
-    monkeypatch.setattr(ensemble, "_MOST_LEARNERS", 30)
+    monkeypatch.setattr("dcdt_cli.steganalysis.splits.SPLITS", 2)
+    monkeypatch.setattr(ensemble, "_MOST_LEARNERS", 50)
+
+
+def splits_of(features, seed=0):
+    return Splits.of(np.arange(features.shape[2]), seed)
+
+
+def detection_error(features, classifier, seed, threads=1):
+    return classify.train_and_test(
+        features, splits_of(features, seed), classifier, threads
+    ).errors()
+
+
+def ignore(share):
+    pass
 
 
 def gaussians(distance, dimension=24, pairs=3000):
@@ -24,13 +39,13 @@ def gaussians(distance, dimension=24, pairs=3000):
 @both
 @pytest.mark.parametrize("distance", [0, 1, 3])
 def test_gaussian_classes_give_their_known_error(classifier, distance):
-    score = classify.detection_error(gaussians(distance, pairs=1500), classifier, 0)
+    score = detection_error(gaussians(distance, pairs=1500), classifier, 0)
     assert score.mean == pytest.approx(norm.cdf(-distance / 2), abs=0.025)
 
 
 @both
 def test_classes_that_are_alike_give_chance_though_they_can_be_learnt_by_heart(classifier, briefly):
-    score = classify.detection_error(gaussians(0, 160, 120), classifier, 0)
+    score = detection_error(gaussians(0, 160, 120), classifier, 0)
     assert score.mean == pytest.approx(0.5, abs=0.1)
 
 
@@ -40,7 +55,7 @@ def test_noise_that_all_features_share_is_cancelled(classifier, briefly):
     features = gaussians(0, 24, 400)
     features[:12, 1] += 2
     features += 3 * np.random.default_rng(1).standard_normal((2, 400), np.float32)
-    assert classify.detection_error(features, classifier, 0).mean < 0.06
+    assert detection_error(features, classifier, 0).mean < 0.06
 
 
 @both
@@ -48,36 +63,78 @@ def test_a_tiny_feature_on_a_large_offset_counts_as_much_as_any(classifier, brie
     features = gaussians(0, 8, 200)
     features[:6, 1] += 2
     features[:6] = 1e-6 * (features[:6] + 1000)
-    assert classify.detection_error(features, classifier, 0).mean < 0.05
+    assert detection_error(features, classifier, 0).mean < 0.05
 
 
 def test_the_linear_classifier_chooses_a_ridge_that_keeps_it_from_overfitting():
     # With as many features as training images, a weak ridge gives an error of over 0.3.
-    assert classify.detection_error(gaussians(3, 200, 200), "linear", 0).mean < 0.16
+    assert detection_error(gaussians(3, 200, 200), "linear", 0).mean < 0.16
 
 
 def test_the_ensemble_estimates_its_error_from_the_pairs_that_each_learner_left_out():
     features = gaussians(2.5, 200, 600)
-    trained = ensemble.train(features, np.arange(300), 100, (0, 0), 1)
-    errors = pair_errors(trained.votes)
-    assert trained.error == pytest.approx(errors[300:].mean(), abs=0.04)
-    assert errors[:300].mean() < trained.error - 0.08
-    assert errors[300:].mean() < 0.2  # where a single learner has about 0.3
+    splits = splits_of(features)
+    trained = ensemble.train(features, splits, 100, 1, ignore)
+    errors, (estimate,) = pair_errors(trained.votes[:, 0].swapaxes(0, 1)), trained.errors[-1]
+    assert estimate == pytest.approx(errors[~splits.is_training].mean(), abs=0.04)
+    assert errors[splits.is_training].mean() < estimate - 0.08
+    assert errors[~splits.is_training].mean() < 0.2  # where a single learner has about 0.3
 
 
 def test_a_learner_puts_its_threshold_where_it_errs_least():
     # The stego images are spread so widely that the midpoint of the means would miss a third.
     rng = np.random.default_rng(0)
     features = np.array([[rng.uniform(-1, 0, 200), rng.exponential(10, 200)]], np.float32)
-    assert ensemble.train(features, np.arange(200), 1, (0, 0), 1).error < 0.02
+    assert ensemble.train(features, splits_of(features), 1, 1, ignore).errors[-1] < 0.03
 
 
 def test_the_splits_are_ten_different_halves_that_the_seed_fixes():
-    halves = np.array(classify.training_halves(41, 0))
-    assert np.unique(halves, axis=0).shape == (10, 20)
-    assert (np.diff(halves) > 0).all()
-    assert np.array_equal(halves, classify.training_halves(41, 0))
-    assert not np.array_equal(halves, classify.training_halves(41, 1))
+    one, same, other = (Splits.of(np.arange(48), seed).is_training for seed in (0, 0, 1))
+    assert np.unique(one, axis=0).shape == (10, 48)
+    assert (one.sum(axis=1) == 24).all()
+    assert np.array_equal(one, same)
+    assert not np.array_equal(one, other)
+
+
+def test_a_photos_tiles_stay_together_and_reserved_photos_are_never_tested():
+    by_photo = Splits.of(np.arange(64).repeat(3), 0, np.arange(16)).is_training.reshape(10, 64, 3)
+    assert (by_photo == by_photo[..., :1]).all()
+    assert by_photo[:, :16].all()
+    assert by_photo.mean() == pytest.approx(0.5, abs=0.03)
+
+
+def test_the_shared_work_gives_each_split_and_size_its_own_plain_discriminant():
+    features, sizes = gaussians(2, 12, 200), [5, 12]
+    splits = splits_of(features)
+    found = discriminant.fit_and_vote(features, splits, sizes, np.random.default_rng(1))
+
+    rng = np.random.default_rng(1)
+    shuffled, draws = features[rng.choice(12, 12, replace=False)], rng.integers(200, size=200)
+    for votes, is_training in zip(found.votes, splits.is_training, strict=True):
+        for size, (of_covers, of_stegos) in zip(sizes, votes, strict=True):
+            covers, stegos = shuffled[:size, :, draws[is_training[draws]]].swapaxes(0, 1)
+            difference = stegos.mean(axis=1) - covers.mean(axis=1)
+            direction = np.linalg.solve(np.cov(covers) + np.cov(stegos), difference)
+            projections = np.tensordot(direction, shuffled[:size], 1)
+            called_stego = np.array([of_covers, of_stegos]) > 0
+            assert projections[called_stego].min() > projections[~called_stego].max() - 1e-3
+
+
+def test_the_measures_of_a_roc_curve_worked_out_by_hand():
+    scores = np.array([[[0, 1, 2, 3, np.nan], [1.5, 3, 4, 5, np.nan]]], np.float32)
+    outcomes = Outcomes(scores, np.arange(5))
+    assert outcomes.area_under_curve() == pytest.approx((2 + 3.5 + 4 + 4) / 16)
+    np.testing.assert_allclose(
+        outcomes.detection_rates(np.array([0.05, 0.3, 0.6])), [0.55, 0.75, 1]
+    )
+
+
+def test_a_photo_is_judged_by_the_mean_of_its_tiles_and_counts_once():
+    scores = np.array([[[-3, 1, 1, 2], [3, -1, -1, 2]]] * 2, np.float32)
+    outcomes = Outcomes(scores, np.array([0, 0, 0, 1]))
+    assert outcomes.errors().mean == 5 / 8
+    assert outcomes.errors().by_pair == pytest.approx([2 / 3, 0.5])
+    assert outcomes.pooled().errors().mean == 0.25
 
 
 def test_errors_counted_by_hand():
@@ -88,7 +145,7 @@ def test_errors_counted_by_hand():
 def test_a_score_worked_out_by_hand():
     score = Score(np.array([0.1, 0.2, 0.6]), np.array([0, 1, np.nan, 0.5]))
     assert (score.mean, score.spread**2) == pytest.approx((0.3, 0.07))
-    assert score.standard_error**2 == pytest.approx(0.25 / 3 + 0.07 / 3)
+    assert score.standard_error**2 == pytest.approx(0.25 / 3 + 0.07 * (1 / 3 + scoring.SHARED_LUCK))
 
 
 @both
@@ -96,21 +153,33 @@ def test_pairs_are_never_parted(classifier):
     # Near twins on opposite sides of a split would be learnt by heart, for an error far over half.
     features = gaussians(0, 400, 100)
     features[:, 1] = features[:, 0] + 0.01 * features[:, 1]
-    assert classify.detection_error(features, classifier, 0).mean == pytest.approx(0.5, abs=0.05)
+    assert detection_error(features, classifier, 0).mean == pytest.approx(0.5, abs=0.05)
 
 
 @both
 def test_constant_and_repeated_features_do_no_harm_and_threads_no_difference(classifier):
     features = np.concatenate([gaussians(4, 8, 300)] * 3 + [np.ones((8, 2, 300), np.float32)])
-    one, three = (classify.detection_error(features.copy(), classifier, 0, n) for n in (1, 3))
+    one, three = (detection_error(features.copy(), classifier, 0, n) for n in (1, 3))
     assert one.mean < 0.06
     assert np.array_equal(one.by_split, three.by_split)
 
 
-@pytest.mark.parametrize("optimum", [60, 400, 1500])
-def test_the_subspace_search_finds_a_clear_optimum(optimum):
-    found = ensemble.search_size(lambda size: 0.1 + abs(np.log(size / optimum)), 17000)
-    assert found == pytest.approx(optimum, rel=0.1)
+def test_the_subspace_search_climbs_when_few_features_count_and_not_when_all_do():
+    # Two features cancel each other's noise, so a learner needs both.
+    sparse = gaussians(0, 120, 600)
+    sparse[1] = sparse[0] + 0.1 * sparse[1] + np.float32([[0], [0.4]])
+    dense = gaussians(3, 60, 100)
+    sizes = [ensemble.best_size(f, splits_of(f), 1, ignore) for f in (sparse, dense)]
+    assert sizes[0] > 70 > 35 > sizes[1]
+
+
+@both
+def test_progress_is_reported_often_and_ends_late(classifier):
+    features, shares = gaussians(1, 24, 100), []
+    classify.train_and_test(features, splits_of(features), classifier, 1, shares.append)
+    assert len(shares) > 15
+    assert shares == sorted(shares)
+    assert 0.4 < shares[-1] <= 1
 
 
 def test_exponents_that_cannot_be_told_from_the_best():

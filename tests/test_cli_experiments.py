@@ -5,10 +5,12 @@ import os
 import shutil
 from pathlib import Path
 
+import pandas
 import PIL.Image
 import pytest
 from samples import fill_folder, jpeg, photo
 
+import dcdt_cli as dcdt
 from dcdt_cli.steganalysis import classify
 from dcdt_cli.steganalysis.case import Case
 
@@ -79,7 +81,7 @@ def test_a_second_run_computes_only_what_the_cache_lacks(cli, monkeypatch):
     assert cli(words).out == first
     assert before == {path: path.stat().st_mtime_ns for path in before}
     monkeypatch.setattr(Case, "rows", None)
-    monkeypatch.setattr(classify, "detection_error", None)
+    monkeypatch.setattr(classify, "train_and_test", None)
     assert cli(words).out == first
 
 
@@ -91,7 +93,70 @@ def test_unfit_covers_are_explained(cli, covers):
     ran = cli(f"evaluate covers {QUICK} --json")
     assert (ran.records[0]["pairs"], "1 repeated covers" in ran.err) == (40, True)
     (covers / "fine.jpg").write_bytes(jpeg(photo(), quality=95))
-    assert "mixed qualities (41 at 75, 1 at 95)" in cli("evaluate covers", status=2).err
+    ran = cli(f"evaluate covers {QUICK} --json")
+    assert (len(ran.records), "too few covers for that: 1 at 95" in ran.err) == (1, True)
+
+
+def test_mixed_qualities_in_one_folder_score_as_they_do_in_two(cli, here, covers):
+    fine = fill_folder(here / "fine", 24, quality=90)
+    words = f"{QUICK} --payload 1 --json --no-cache"
+    apart = cli(f"evaluate covers fine {words}").records
+    for path in fine.iterdir():
+        path.rename(covers / f"fine-{path.name}")
+    assert cli(f"evaluate covers {words}").records == apart
+    assert [(row["quality"], row["pairs"]) for row in apart] == [(75, 40), (90, 24)]
+
+
+def test_each_folder_of_stego_images_gets_a_row_and_latex_keeps_its_name_as_text(cli):
+    cli("simulate covers --payload 0.1 --seed 0 -o few_1%")
+    cli("simulate covers --payload 2.5 --seed 0 -o many")
+    words = f"evaluate covers {QUICK} --stegos few_1% --stegos many"
+    few, many = cli(f"{words} --json").records
+    assert (few["label"], many["label"], few["payload"]) == ("few_1%", "many", None)
+    assert many["auc"] > 0.8 > few["auc"]
+    assert many["miss_rate"] < few["miss_rate"]
+    lines = cli(f"{words} --latex").out.splitlines()
+    cell = f"{100 * few['pe']:.2f} $\\pm$ {100 * few['pe_stderr']:.2f}"
+    assert lines[1] == r"\begin{tabular}{llr}"
+    assert lines[5] == rf"dctr & few\_1\% & {cell} \\"
+
+
+@pytest.mark.parametrize("more", ["", "--channels all", "--resize 128 --side-informed"])
+def test_tiles_give_an_error_for_a_tile_and_a_lower_one_for_a_photo(cli, here, more):
+    (here / "photos").mkdir()
+    for i in range(12):
+        pixels = photo(130, 200, colour=True, top=30 * i, left=25 * i)
+        (here / f"photos/{i}.jpg").write_bytes(jpeg(pixels, quality=79 + i % 3))
+    words = f"evaluate photos --tiles 32 --detector ccjrm --classifier linear --payload 2 {more}"
+    (row,) = cli(f"{words} --json").records
+    assert (row["pairs"], row["quality"]) == (12, 80)
+    assert row["tiles"] == 12 * (8 if "resize" in more else 24)
+    assert row["pe_photo"] < row["pe"] < 0.45
+    assert "P_E for a photo" in cli(words).out
+
+
+def test_tiles_must_suit_the_block_grid_and_the_covers(cli):
+    assert "multiple of 8" in cli("evaluate covers --tiles 100", status=2).err
+    assert "smaller than one tile" in cli(f"evaluate covers {QUICK} --tiles 64", status=3).err
+    assert "three colour planes" in cli(f"evaluate covers {QUICK} --channels all", status=3).err
+
+
+def test_the_library_returns_the_commands_rows(cli):
+    printed = cli(
+        f"evaluate covers {QUICK} --method uerd --method nsf5 --payload 0.8 --json"
+    ).records
+    with pytest.warns(UserWarning, match="only 40 covers"):
+        rows = dcdt.evaluate(
+            Path("covers"), ["uerd", "nsf5"], 0.8, "dctr", classifier="linear", cache=False
+        )
+    assert rows == printed
+    assert pandas.DataFrame(rows).set_index("method")["pe"]["nsf5"] == printed[1]["pe"]
+    printed = cli(f"tune-p covers {QUICK} --grid 0.5,1 --json").records
+    with pytest.warns(UserWarning, match="only 40 covers"):
+        assert (
+            dcdt.tune_p("covers", detector="dctr", grid=[0.5, 1], classifier="linear")
+            == printed[:2]
+        )
 
 
 def test_tune_p_picks_the_greatest_error_and_saves_a_rule_that_cost_takes(cli, here):

@@ -4,14 +4,17 @@ import re
 from pathlib import Path
 
 import pytest
+from samples import fill_folder
 
 import dcdt_cli as dcdt
 
 ROOT = Path(__file__).parents[1]
+pytestmark = pytest.mark.filterwarnings("ignore:only 24 covers")
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def test_the_python_examples_run(here):
+    fill_folder(here / "covers", 24, size=64)
     examples = [
         code
         for page in PAGES
@@ -30,6 +33,7 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("name", dcdt.__all__)
 def test_the_docstring_examples_run(here, name):
+    fill_folder(here / "covers", 24, size=64)
     public = getattr(dcdt, name)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
     for test in doctest.DocTestFinder().find(public, name, globs={"dcdt": dcdt}):

@@ -96,6 +96,7 @@ def test_sca_gfr_takes_its_probabilities_from_the_image_under_test():
         ("ccjrm", 22510),
         ("crop-ccjrm", 17270),
         ("dctr", 8000),
+        ("pharm", 12600),
         ("esi", 11520),
         ("gfr+dctr", 25000),
         ("union", 76030),

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from dcdt_cli.costs.methods import METHODS
-from dcdt_cli.steganalysis.detectors import DETECTORS
 
 GOLDEN = json.loads(make_golden.PATH.read_text())
 
@@ -27,7 +26,7 @@ def test_costs_are_as_they_were(level, method, cover):
 
 
 @pytest.mark.parametrize("cover", make_golden.FEATURE_COVERS)
-@pytest.mark.parametrize("detector", DETECTORS)
+@pytest.mark.parametrize("detector", make_golden.FIXED_DETECTORS)
 def test_features_are_as_they_were(level, detector, cover):
     found = make_golden.feature_digest(detector, cover)
     tolerance = FEATURE_TOLERANCES.get(detector, FEATURE_TOLERANCE)

@@ -31,12 +31,16 @@ def figures(monkeypatch):
 
 
 def plotted(axes):
-    """For each name in the legend, the x, the y and half the error bar of each point."""
-    lines = {}
-    for label, (line, _, (bars,)) in zip(axes.get_legend().texts, axes.containers, strict=True):
+    """For each line, the x, the y and half the error bar of each point."""
+    lines = []
+    for line, _, (bars,) in axes.containers:
         halves = [(top - bottom) / 2 for (_, bottom), (_, top) in bars.get_segments()]
-        lines[label.get_text()] = np.column_stack([line.get_xydata(), halves])
+        lines.append(np.column_stack([line.get_xydata(), halves]))
     return lines
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].texts]
 
 
 @pytest.mark.parametrize("scale", [1e-3, 50])
@@ -71,7 +75,9 @@ def test_a_change_map_marks_each_change_and_its_block_on_the_dimmed_cover():
     expected[:8, 8:16] += (50, 50, 0)
     expected[16:, 32:] += (50, 50, 0)
     expected[2, 11], expected[20, 33] = (255, 70, 40), (40, 200, 255)
-    assert np.array_equal(picture, expected)
+    assert np.array_equal(picture[:24], expected)
+    in_legend = set(map(tuple, picture[24:].reshape(-1, 3)))
+    assert {(255, 70, 40), (40, 200, 255), (255, 255, 255)} < in_legend
 
 
 def test_a_chart_shows_each_line_in_per_cent_in_its_own_panel(figures):
@@ -79,14 +85,17 @@ def test_a_chart_shows_each_line_in_per_cent_in_its_own_panel(figures):
         "first": {"a": [(0.4, 0.1, 0.01), (0.1, 0.3, 0.02)], "b": [(0.2, 0.45, 0)]},
         **{title: {"c": [(0.3, 0.25, 0.05)]} for title in ("second", "third", "fourth")},
     }
-    picture = colours(charts.draw(panels, "payload", "chart.png"))
+    picture = colours(charts.errors(panels, "payload", "chart.png"))
     (figure,) = figures
     assert [axes.get_title() for axes in figure.axes] == list(panels)
     first = figure.axes[0]
-    assert (first.get_xlabel(), first.get_ylabel()) == ("payload", "$P_E$ (%)")
-    np.testing.assert_allclose(plotted(first)["a"], [(0.1, 30, 2), (0.4, 10, 1)])
-    np.testing.assert_allclose(plotted(first)["b"], [(0.2, 45, 0)])
-    np.testing.assert_allclose(plotted(figure.axes[3])["c"], [(0.3, 25, 5)])
+    assert (figure.axes[3].get_xlabel(), "$P_E$ (%)" in first.get_ylabel()) == ("payload", True)
+    assert legend_of(figure) == ["a", "b", "c", "guessing"]
+    assert len({(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes}) == 1
+    assert list(first.lines[-1].get_ydata()) == [50, 50]
+    np.testing.assert_allclose(plotted(first)[0], [(0.1, 30, 2), (0.4, 10, 1)])
+    np.testing.assert_allclose(plotted(first)[1], [(0.2, 45, 0)])
+    np.testing.assert_allclose(plotted(figure.axes[3])[0], [(0.3, 25, 5)])
 
     for axes in figure.axes:
         for line, *_ in axes.containers:
@@ -97,13 +106,13 @@ def test_a_chart_shows_each_line_in_per_cent_in_its_own_panel(figures):
 
 @pytest.mark.parametrize(("path", "signature"), [("a.SVG", b"<svg"), ("a.pdf", b"%PDF")])
 def test_a_chart_has_the_format_that_its_name_says(path, signature):
-    assert signature in charts.draw({"title": {"a": [(0, 0.5, 0)]}}, "x", path)[:300]
+    assert signature in charts.errors({"title": {"a": [(0, 0.5, 0)]}}, "x", path)[:300]
 
 
 @pytest.mark.parametrize(
     ("command", "line", "fields"),
     [
-        ("evaluate --payload 0.2 --payload 1", "dcdt-hill", ["payload", "pe", "pe_std"]),
+        ("evaluate --payload 0.2 --payload 1", "dcdt-hill", ["payload", "pe", "pe_stderr"]),
         ("tune-p --payload 1 --grid 0.5:1:0.5", "quality 75", ["exponent", "pe", "pe_stderr"]),
     ],
 )
@@ -111,6 +120,19 @@ def test_a_command_charts_the_results_that_it_prints(cli, here, figures, command
     fill_folder(here / "covers", 24)
     ran = cli(f"{command} covers --detector dctr --classifier linear -j 1 --plot pe.svg --json")
     printed = np.array([[record[field] for field in fields] for record in ran.records[:2]])
-    np.testing.assert_allclose(
-        plotted(figures[0].axes[0])[line], printed * [1, 100, 100], atol=0.01
-    )
+    np.testing.assert_allclose(plotted(figures[0].axes[0])[0], printed * [1, 100, 100], atol=0.01)
+    assert legend_of(figures[0])[0] == line
+
+
+def test_stego_images_of_unknown_payload_are_a_level_and_their_roc_has_their_auc(
+    cli, here, figures
+):
+    fill_folder(here / "covers", 24)
+    cli("simulate covers --payload 2 --seed 0 -o stegos")
+    words = "evaluate covers --stegos stegos --detector dctr --classifier linear --json"
+    (row,) = cli(f"{words} --plot pe.pdf --roc roc.svg").records
+    (errors,), (roc,) = (figure.axes for figure in figures)
+    assert plotted(errors) == []
+    assert errors.lines[0].get_ydata() == pytest.approx([100 * row["pe"]] * 2)
+    alarms, hits = roc.lines[0].get_data()
+    assert np.trapezoid(hits, alarms) / 1e4 == pytest.approx(row["auc"], abs=0.01)

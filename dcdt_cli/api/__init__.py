@@ -1,9 +1,11 @@
 """The public functions. Their examples assume `import dcdt_cli as dcdt`, and a cover.jpg."""
 
+from dcdt_cli.api.arrays import from_coefficients
+from dcdt_cli.api.experiments import evaluate, tune_p
 from dcdt_cli.api.extracting import extract, extract_files
 from dcdt_cli.api.hiding import capacity, embed, inspect
 from dcdt_cli.api.images import read, write
-from dcdt_cli.api.research import cost, features, simulate
+from dcdt_cli.api.research import cost, features, probabilities, simulate
 from dcdt_cli.api.spread import capacity_spread, embed_spread
 from dcdt_cli.distortion import Costs
 from dcdt_cli.jpeg.image import Image
@@ -19,12 +21,16 @@ __all__ = [
     "cost",
     "embed",
     "embed_spread",
+    "evaluate",
     "extract",
     "extract_files",
     "features",
+    "from_coefficients",
     "generate_passphrase",
     "inspect",
+    "probabilities",
     "read",
     "simulate",
+    "tune_p",
     "write",
 ]

@@ -1,8 +1,9 @@
 """Recovering messages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from dcdt_cli.api.arguments import ImageSource, opened, thread_count
+from dcdt_cli.api.arrays import as_image
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import attachment_files, attachments, receiver
@@ -93,10 +94,8 @@ def extract_files(
 
 
 def _message(stego: Image | Sequence[ImageSource], passphrase: str | None, threads: int) -> Message:
-    if isinstance(stego, Image):
-        return receiver.extract(stego, passphrase, threads)
-    if isinstance(stego, str | bytes):
-        raise TypeError(f"expected an image from dcdt.read, or a list, not {type(stego).__name__}")
+    if isinstance(stego, str | bytes) or not isinstance(stego, Iterable):
+        return receiver.extract(as_image(stego), passphrase, threads)
     sources = list(stego)
 
     def opener(wanted: Sequence[tuple[int, gathering.Keys]]) -> Iterator[Content | None]:

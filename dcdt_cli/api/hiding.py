@@ -4,9 +4,11 @@ import warnings
 
 from dcdt_cli import embedding
 from dcdt_cli.api.arguments import Attach, message_from, thread_count
+from dcdt_cli.api.arrays import as_image
 from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
+from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import HazardWarning
@@ -27,7 +29,7 @@ def embed(
     text: str | None = None,
     attach: Attach | None = None,
     strict: bool = False,
-    method: str | None = None,
+    method: str | Function | None = None,
     height: int = DEFAULT_HEIGHT,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -57,7 +59,7 @@ def embed(
         Files and folders to hide instead, with their names.
     strict : bool, optional
         Raise HazardError on any hazard, instead of warning of it.
-    method : str, optional
+    method : str or callable, optional
         The cost function, which decides where the changes go. The receiver need not know it. The
         default is "dcdt-plus", or "dcdt-hill" with an exponent or own costs.
     height : int, optional
@@ -105,7 +107,9 @@ def embed(
     scheme = _scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
     hidden, code = message_from(message, text, attach), CodeOptions(height, max_payload)
     request = embedding.Request(hidden, code, passphrase is not None, strict)
-    done, verdict = embedding.embed(cover, scheme, request, passphrase, thread_count(jobs))
+    done, verdict = embedding.embed(
+        as_image(cover), scheme, request, passphrase, thread_count(jobs)
+    )
     for hazard in verdict.hazards:
         warnings.warn(HazardWarning(hazard), stacklevel=2)
     return done.stego
@@ -114,7 +118,7 @@ def embed(
 def capacity(
     cover: Image,
     *,
-    method: str | None = None,
+    method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
     costs: ReadyCosts | None = None,
@@ -157,17 +161,19 @@ def capacity(
     """
     parameters = Parameters(ud_threshold, ud_penalty)
     scheme = _scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
-    return max(limits.capacity(cover, scheme, max_payload, thread_count(jobs)), 0)
+    return max(limits.capacity(as_image(cover), scheme, max_payload, thread_count(jobs)), 0)
 
 
-def inspect(cover: Image, *, method: str | None = None, jobs: int | None = None) -> Inspection:
+def inspect(
+    cover: Image, *, method: str | Function | None = None, jobs: int | None = None
+) -> Inspection:
     """Say whether an image is a good cover, and how long a message it can hide well.
 
     Parameters
     ----------
     cover : Image
         The image, read just as it will be for `embed`.
-    method : str, optional
+    method : str or callable, optional
         As it will be given to `embed`.
     jobs : int, optional
         As in `cost`.
@@ -197,11 +203,11 @@ def inspect(cover: Image, *, method: str | None = None, jobs: int | None = None)
     ['recompressed']
     """
     scheme = Scheme(method or PAPER_METHOD).for_messages(chosen=method is not None)
-    return inspection.inspect(cover, scheme, DEFAULT_MAX_PAYLOAD, thread_count(jobs))
+    return inspection.inspect(as_image(cover), scheme, DEFAULT_MAX_PAYLOAD, thread_count(jobs))
 
 
 def _scheme(
-    method: str | None,
+    method: str | Function | None,
     exponent: float | StrPath | None,
     channels: str,
     spatial_cost: SpatialCost | None,

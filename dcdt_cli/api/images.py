@@ -3,15 +3,21 @@
 import os
 from typing import BinaryIO
 
+import numpy as np
+
 from dcdt_cli import files
+from dcdt_cli.api.arrays import as_image
+from dcdt_cli.arrays import AnyArray
+from dcdt_cli.errors import UsageError
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
+from dcdt_cli.originals import load
 from dcdt_cli.originals.preparation import Preparation
 
 
 def read(
-    source: StrPath | bytes | BinaryIO,
+    source: StrPath | bytes | BinaryIO | AnyArray,
     *,
     quality: int | None = None,
     resize: int | None = None,
@@ -21,8 +27,9 @@ def read(
 
     Parameters
     ----------
-    source : path, bytes or open binary file
-        The file.
+    source : path, bytes, open binary file or array
+        The file. An array holds the pixels of a picture to compress, with shape (H, W) or
+        (H, W, 3) for RGB. They run from 0 to 255, or to 65535 if they are uint16.
     quality : int, optional
         Compress the picture at this JPEG quality, from 1 to 100. The image then knows its
         rounding errors, which make `embed` and `simulate` much harder to detect.
@@ -58,6 +65,8 @@ def read(
     >>> dcdt.read("cover.jpg", resize=132).height
     100
     """
+    if isinstance(source, np.ndarray):
+        return _from_pixels(source, quality, resize)
     if isinstance(source, bytes | bytearray | memoryview):
         data = bytes(source)
     elif isinstance(source, str | os.PathLike):
@@ -68,6 +77,17 @@ def read(
     else:
         raise TypeError(f"expected a path, bytes or an open file, not {type(source).__name__}")
     return Preparation(quality, resize, strip_metadata).apply(data, "pass quality= or resize=")
+
+
+def _from_pixels(pixels: AnyArray, quality: int | None, resize: int | None) -> Image:
+    from dcdt_cli.originals.precover import picture_of
+
+    if quality is None and resize is None:
+        raise UsageError(
+            "pass quality= to compress pixels; for coefficients, use from_coefficients"
+        )
+    load.check_options(quality, resize)
+    return load.compressed(picture_of(pixels), "array", quality, resize)
 
 
 def write(image: Image, target: StrPath | BinaryIO) -> None:
@@ -93,7 +113,7 @@ def write(image: Image, target: StrPath | BinaryIO) -> None:
     >>> dcdt.read("copy.jpg").nzac == dcdt.read("cover.jpg").nzac
     True
     """
-    data = writer.encode(image)
+    data = writer.encode(as_image(image))
     if isinstance(target, str | os.PathLike):
         with files.writing(target) as file:
             file.write(data)

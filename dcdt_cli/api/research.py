@@ -1,13 +1,15 @@
 """Costs, simulated embedding, and steganalysis features."""
 
-from functools import partial
+from functools import cache
 
 import numpy as np
 
 from dcdt_cli.api.arguments import thread_count
-from dcdt_cli.arrays import AnyArray, Float32, frozen
+from dcdt_cli.api.arrays import as_image
+from dcdt_cli.arrays import AnyArray, Float32, as_tiled, frozen
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
+from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.distortion import Costs
@@ -17,12 +19,13 @@ from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.simulator import sender
 from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
 from dcdt_cli.steganalysis import detectors
+from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.selection_channel import selection_channel
 
 
 def cost(
     image: Image,
-    method: str = PAPER_METHOD,
+    method: str | Function = PAPER_METHOD,
     *,
     payload: float = DEFAULT_PAYLOAD,
     exponent: float | StrPath | None = None,
@@ -38,8 +41,9 @@ def cost(
     ----------
     image : Image
         The cover.
-    method : str, optional
-        The cost function. The default is that of [1]_, and docs/methods.md lists the others.
+    method : str or callable, optional
+        The cost function. The default is that of [1]_, and docs/methods.md lists the others. Your
+        own takes an Image, and returns what `simulate` takes as `costs`.
     payload : float, optional
         Bits per non-zero AC coefficient (bpnzAC). Only the costs of "dcdt-plus", "dcdt-hill-ud"
         and "gued" depend on it.
@@ -83,7 +87,7 @@ def cost(
     """
     parameters = Parameters(ud_threshold, ud_penalty)
     scheme = Scheme(method, exponent, "luma", spatial_cost, None, parameters, side_informed)
-    plus, minus = sender.luminance_costs(image, scheme, payload, thread_count(jobs))
+    plus, minus = sender.luminance_costs(as_image(image), scheme, payload, thread_count(jobs))
     return Costs(frozen(plus), frozen(minus))
 
 
@@ -92,7 +96,7 @@ def simulate(
     payload: float,
     *,
     seed: int | None = None,
-    method: str = PAPER_METHOD,
+    method: str | Function = PAPER_METHOD,
     channels: str = "luma",
     costs: ReadyCosts | None = None,
     exponent: float | StrPath | None = None,
@@ -118,7 +122,8 @@ def simulate(
     channels : {"luma", "all"}, optional
         Change the luminance only, or the colour too.
     costs : (H, W) array or a pair of them, optional
-        Your own costs on the luminance's coefficients, tiled: one array, or those of +1 and −1.
+        Your own costs on the luminance's coefficients: one array, or those of +1 and −1. Each is
+        tiled, or has the shape (rows, columns, 8, 8).
     method, exponent, spatial_cost, ud_threshold, ud_penalty, side_informed, jobs : optional
         As in `cost`.
 
@@ -148,14 +153,74 @@ def simulate(
     """
     parameters = Parameters(ud_threshold, ud_penalty)
     scheme = Scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
-    return sender.simulate(cover, scheme, payload, seed, thread_count(jobs))
+    return sender.simulate(as_image(cover), scheme, payload, seed, thread_count(jobs))
+
+
+def probabilities(
+    image: Image,
+    payload: float = DEFAULT_PAYLOAD,
+    method: str | Function = PAPER_METHOD,
+    *,
+    costs: ReadyCosts | None = None,
+    exponent: float | StrPath | None = None,
+    spatial_cost: SpatialCost | None = None,
+    ud_threshold: int = Parameters.threshold,
+    ud_penalty: float = Parameters.penalty,
+    side_informed: bool = True,
+    jobs: int | None = None,
+) -> tuple[Float32, Float32]:
+    """Compute each luminance coefficient's chance of changing by +1 and by −1.
+
+    These are the probabilities that `simulate` draws from. A detector that knows them is said to
+    know the selection channel [1]_.
+
+    Parameters
+    ----------
+    image : Image
+        The cover.
+    payload : float, optional
+        Bits per non-zero AC coefficient (bpnzAC).
+    costs : optional
+        As in `simulate`.
+    method, exponent, spatial_cost, ud_threshold, ud_penalty, side_informed, jobs : optional
+        As in `cost`.
+
+    Returns
+    -------
+    tuple of two (H, W) ndarrays of float32
+        β+ and β−, with the 8×8 blocks tiled.
+
+    Raises
+    ------
+    CapacityError
+        If the coefficients that may change can't carry the payload.
+    UsageError
+        If an argument is out of range.
+
+    References
+    ----------
+    .. [1] T. Denemark, M. Boroumand and J. Fridrich, "Steganalysis features for content-adaptive
+           JPEG steganography", IEEE Trans. Information Forensics and Security, 2016.
+
+    Examples
+    --------
+    At half a bit for each of its coefficients, nsF5 changes 11% of them:
+
+    >>> cover = dcdt.read("cover.jpg")
+    >>> beta_p1, beta_m1 = dcdt.probabilities(cover, 0.5, "nsf5")
+    >>> round(float((beta_p1 + beta_m1).sum()) / cover.nzac, 2)
+    0.11
+    """
+    parameters = Parameters(ud_threshold, ud_penalty)
+    scheme = Scheme(method, exponent, "luma", spatial_cost, costs, parameters, side_informed)
+    return sender.probabilities(as_image(image), scheme, payload, thread_count(jobs))[0]
 
 
 def features(
     image: Image,
     detector: str,
     *,
-    method: str = PAPER_METHOD,
+    method: str | Function = PAPER_METHOD,
     payload: float = DEFAULT_PAYLOAD,
     beta: AnyArray | None = None,
     exponent: float | StrPath | None = None,
@@ -163,6 +228,7 @@ def features(
     ud_threshold: int = Parameters.threshold,
     ud_penalty: float = Parameters.penalty,
     side_informed: bool = True,
+    network: StrPath | None = None,
 ) -> Float32:
     """Compute the statistics of the luminance that a detector is trained on.
 
@@ -174,12 +240,14 @@ def features(
         The feature set, such as "gfr" [1]_, or several joined by "+". docs/steganalysis.md lists
         them.
     method, payload : optional
-        "sca-gfr" and "esi" look hardest where this method would change the image at this payload,
-        in bpnzAC. Those change probabilities are called the selection channel.
+        "sca-gfr", "esi" and "cnn" look hardest where this method would change the image at this
+        payload, in bpnzAC. Those change probabilities are called the selection channel.
     beta : (H, W) array, optional
         Your own selection channel: each coefficient's chance of a change in one direction, tiled.
     exponent, spatial_cost, ud_threshold, ud_penalty, side_informed : optional
         As in `cost`.
+    network : path, optional
+        The trained network for "cnn", from `evaluate` with `save_network`.
 
     Returns
     -------
@@ -205,10 +273,13 @@ def features(
     """
     parameters = Parameters(ud_threshold, ud_penalty)
     scheme = Scheme(method, exponent, "luma", spatial_cost, None, parameters, side_informed)
+    image = as_image(image)
+    plane = planes_of(image)[0]
+    weights = None if network is None else Weights.read(network)
     if beta is None:
-        channel = partial(selection_channel, image, scheme, payload)
-        return detectors.extract(image, detector, channel)
-    given, shape = np.asarray(beta, np.float32), planes_of(image)[0].coefficients.shape
+        channel = cache(lambda: selection_channel(image, scheme, payload)[0])
+        return detectors.extract(plane, detector, channel, weights)
+    given, shape = as_tiled(np.asarray(beta, np.float32)), plane.coefficients.shape
     if given.shape != shape or not ((given >= 0) & (given <= 1)).all():
         raise UsageError(f"beta must hold probabilities, in an array of shape {shape}")
-    return detectors.extract(image, detector, lambda: given)
+    return detectors.extract(plane, detector, lambda: given, weights)

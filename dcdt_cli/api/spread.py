@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dcdt_cli.api.arguments import Attach, ImageSource, message_from, opened, thread_count
 from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.methods import PAPER_METHOD
+from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.embedding import Request
 from dcdt_cli.errors import HazardWarning
@@ -25,7 +26,7 @@ def embed_spread(
     text: str | None = None,
     attach: Attach | None = None,
     strict: bool = False,
-    method: str | None = None,
+    method: str | Function | None = None,
     height: int = DEFAULT_HEIGHT,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -86,7 +87,7 @@ def embed_spread(
 def capacity_spread(
     covers: Sequence[ImageSource],
     *,
-    method: str | None = None,
+    method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
     jobs: int | None = None,
@@ -119,5 +120,5 @@ def capacity_spread(
     return Album([Survey.of(opened(c), scheme, max_payload, threads) for c in covers]).sizes()
 
 
-def _scheme(method: str | None, channels: str) -> Scheme:
+def _scheme(method: str | Function | None, channels: str) -> Scheme:
     return Scheme(method or PAPER_METHOD, channels=channels).for_messages(method is not None)

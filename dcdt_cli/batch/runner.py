@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -71,12 +71,23 @@ class Batch:
 
     def progress(self, steps: Iterator[Any], total: int, label: str, unit: str) -> Iterator[Any]:
         """Show a bar with the time left, on a terminal."""
-        if self.quiet or total < 2 or not sys.stderr.isatty():
+        if total < 2 or not self._shows_progress:
             return steps
-        from tqdm import tqdm
+        return iter(_bar(iterable=steps, desc=label, total=total, unit=unit))
 
-        tqdm.monitor_interval = 0  # its thread would not be safe to fork beside
-        return iter(tqdm(steps, label, total, leave=False, unit=unit))
+    @contextlib.contextmanager
+    def meter(self, label: str) -> Iterator[Callable[[float], None]]:
+        """Give a function that shows what share of some work is done, on a terminal."""
+        if not self._shows_progress:
+            yield lambda share: None
+            return
+        layout = "{desc}: {percentage:5.1f}%|{bar}| [{elapsed}<{remaining}]"
+        with _bar(desc=label, total=1.0, bar_format=layout, miniters=0, smoothing=0.05) as bar:
+            yield lambda share: bar.update(max(min(share, 1.0) - bar.n, 0))
+
+    @property
+    def _shows_progress(self) -> bool:
+        return not self.quiet and sys.stderr.isatty()
 
     def _unordered(self, job: Job, items: Sequence[Any]) -> Any:
         if self.scheduler and items:
@@ -88,3 +99,10 @@ class Batch:
         from dcdt_cli.batch import workers
 
         return workers.run(job, items, self.jobs)
+
+
+def _bar(**settings: Any) -> Any:
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # its thread would not be safe to fork beside
+    return tqdm(leave=False, **settings)

@@ -33,6 +33,12 @@ _LOST_DIRECTION = (
         type=click.Choice(FORMATS),
         help="The format of outputs whose name doesn't give one.  [default: npy]",
     ),
+    option(
+        "--probabilities",
+        is_flag=True,
+        help="Also save beta_p1 and beta_m1, the chances of +1 and of -1 at --payload, in a .npz"
+        " or .mat file.",
+    ),
 )
 @option(
     "--payload",

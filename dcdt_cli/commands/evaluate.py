@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import click
 
+from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.commands.support import cover_options, experiment_options, tables
 from dcdt_cli.commands.support.parsing import RATE, RESEARCH, bundle, command, option, was_typed
 from dcdt_cli.commands.support.run_options import Run
@@ -25,17 +26,21 @@ def _comparison(
     coded: bool,
     height: int,
     exponent: str | None,
+    save_network: str | None,
 ) -> Comparison:
     if was_typed("height") and not coded:
         raise UsageError("--height applies to real codes; add --coded")
     real_height = height if coded else None
-    return Comparison(methods, payloads, detectors, classifiers, exponent, real_height, stegos)
+    return Comparison(
+        methods, payloads, detectors, classifiers, exponent, real_height, stegos, save_network
+    )
 
 
 @command(
     "evaluate",
     "dcdt evaluate covers/ --method dcdt-hill --method juniward --payload 0.2 --payload 0.4",
     "dcdt evaluate covers/ --stegos stegos/ --detector gfr --detector ccjrm",
+    "dcdt evaluate photos/ --tiles 256 --method dcdt-plus --method mine.py:costs --roc roc.pdf",
     "dcdt evaluate BOSSbase/ --quality 75 --method dcdt-hill:0.7 --csv pe.csv --plot pe.png",
 )
 @bundle(
@@ -47,7 +52,8 @@ def _comparison(
         multiple=True,
         metavar="NAME[:P]",
         help=f"The cost function to embed with: {', '.join(METHODS)}."
-        f" P is an exponent for this method alone.  [default: {PAPER_METHOD}]",
+        f" {cover_options.OWN_METHOD_HELP} P is an exponent for this method alone."
+        f"  [default: {PAPER_METHOD}]",
     ),
     option(
         "--payload",
@@ -89,12 +95,19 @@ def _comparison(
     ),
     cover_options.height,
     cover_options.exponent,
+    option(
+        "--save-network",
+        metavar="FILE",
+        section=RESEARCH,
+        help="Save the network that cnn trains, for --network.",
+    ),
 )
-@experiment_options.result_files
+@experiment_options.result_files_with_roc
+@option("--latex", is_flag=True, help="Print the tables as LaTeX.")
 @experiment_options.experiment
 @experiment_options.run
 def evaluate(
-    comparison: Comparison, files: ResultFiles, options: ExperimentOptions, run: Run
+    comparison: Comparison, files: ResultFiles, latex: bool, options: ExperimentOptions, run: Run
 ) -> int:
     """Measure how often trained detectors err.
 
@@ -103,12 +116,16 @@ def evaluate(
     --method, --payload, --detector, --classifier, --stegos and --quality may each be repeated.
     """
     as_text = experiment_options.prints_text(run, files)
-    files.check(run.batch)
+    if latex and not as_text:
+        raise UsageError("--latex needs standard output, so give no --json, and give --csv a file")
+    if comparison.network_file == STREAM:
+        raise UsageError("--save-network needs a file")
+    files.check(run.batch, comparison.network_file)
     rows = []
     for row in workflow.evaluate(run.batch, options, comparison):
         run.console.record(row.fields())
         rows.append(row)
     if as_text:
-        run.console.lines(tables.evaluations(rows))
+        run.console.lines(tables.as_latex(rows) if latex else tables.evaluations(rows))
     files.save_evaluations(run.batch, rows)
     return run.console.status

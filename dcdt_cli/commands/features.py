@@ -24,9 +24,10 @@ from dcdt_cli.workflows.features import FeatureOptions, save_features
         default=DEFAULT_PAYLOAD,
         show_default=True,
         section=RESEARCH,
-        help="sca-gfr and esi look hardest where --method would make changes at this payload.",
+        help="sca-gfr, esi and cnn look hardest where --method would make changes at this payload.",
     ),
     cover_options.for_features,
+    experiment_options.network,
     experiment_options.cache,
 )
 @experiment_options.run

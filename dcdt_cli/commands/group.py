@@ -22,6 +22,7 @@ COMMANDS = (
     "features",
     "evaluate",
     "tune-p",
+    "cache",
 )
 # A second of these is more likely meant as an addition, as in `evaluate`, than as an override.
 _ONCE_ONLY = ("message", "method", "payload", "detector", "quality")

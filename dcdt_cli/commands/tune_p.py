@@ -1,9 +1,7 @@
 """dcdt tune-p"""
 
-import click
-
 from dcdt_cli.batch.inputs import STREAM
-from dcdt_cli.commands.support import experiment_options, tables
+from dcdt_cli.commands.support import cover_options, experiment_options, tables
 from dcdt_cli.commands.support.parsing import OUTPUT, RATE, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.costs import exponents
@@ -15,6 +13,8 @@ from dcdt_cli.workflows import tune_p as workflow
 from dcdt_cli.workflows.experiments import ExperimentOptions
 from dcdt_cli.workflows.result_files import ResultFiles
 from dcdt_cli.workflows.tune_p import Search
+
+_TUNABLE = ", ".join(name for name, method in METHODS.items() if method.exponents)
 
 
 def _search(method: str, grid: str, detector: str, payload: float, classifier: str) -> Search:
@@ -46,14 +46,14 @@ def _search(method: str, grid: str, detector: str, payload: float, classifier: s
     ),
     option(
         "--method",
-        type=click.Choice([name for name, method in METHODS.items() if method.exponents]),
+        metavar="NAME",
         default=PAPER_METHOD,
         show_default=True,
-        help="The method whose exponent is tuned.",
+        help=f"The method whose exponent is tuned: {_TUNABLE}. {cover_options.OWN_METHOD_HELP}",
     ),
     option(
         "--grid",
-        default="0.3:1.5:0.1",
+        default=tuning.PAPER_GRID,
         show_default=True,
         metavar="FIRST:LAST:STEP",
         help="The exponents to try. A list with commas works too.",
@@ -76,7 +76,7 @@ def tune_p(
     """Find the exponent at which a trained detector errs most.
 
     The exponent p is the power to which DCDT raises the pixel costs. Every p gets the same splits
-    and the same random draws. With several qualities (a folder of JPEGs for each, or --quality
+    and the same random draws. With several qualities (in the JPEGs given, or by --quality
     repeated), a straight line is fitted through their best exponents. That line is the rule.
     """
     if output == STREAM:
@@ -96,7 +96,11 @@ def tune_p(
     if as_text and len(curves) > 1:
         run.console.line(tables.formula(rule))
     if output:
-        tuned_on = {"method": search.method, "detector": search.detector, "payload": search.payload}
+        tuned_on = {
+            "method": str(search.method),
+            "detector": search.detector,
+            "payload": search.payload,
+        }
         run.batch.save(output, exponents.rule_text(rule, tuned_on).encode())
     files.save_curves(run.batch, curves)
     return run.console.status

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, UInt8
+from dcdt_cli.arrays import AnyArray, Float32, UInt8, as_tiled
 from dcdt_cli.costs.paper.dcdt import from_spatial
 from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.errors import UsageError
@@ -14,13 +14,13 @@ from dcdt_cli.jpeg.image import Plane
 SpatialCost = AnyArray | Callable[[UInt8], AnyArray]
 ReadyCosts = AnyArray | tuple[AnyArray, AnyArray]
 
-_CHEAPEST = 1e-20  # in place of zero, for which no λ could limit the changes
+CHEAPEST = 1e-20  # in place of zero, for which no λ could limit the changes
 
 
 def ready(costs: ReadyCosts, plane: Plane) -> Costs:
-    """One array for both directions, or a pair for +1 and −1."""
+    """One array for both directions, or a pair for +1 and −1. Each is tiled or in blocks."""
     shape = plane.coefficients.shape
-    pair = len(costs) == 2 and np.ndim(costs[0]) == 2
+    pair = hasattr(costs, "__len__") and len(costs) == 2 and np.ndim(costs[0]) in (2, 4)
     arrays = [_checked(rho, "costs", [shape]) for rho in (costs if pair else [costs])]
     return Costs(*arrays) if pair else symmetric(arrays[0])
 
@@ -36,7 +36,7 @@ def spatial(cost: SpatialCost, plane: Plane, size: tuple[int, int], exponent: fl
 
 
 def _checked(values: object, what: str, shapes: list[tuple[int, ...]]) -> Float32:
-    array = np.asarray(values)
+    array = as_tiled(np.asarray(values))
     if array.dtype.kind not in "fiu":
         raise UsageError(f"the {what} must be real numbers, not {array.dtype}")
     if array.shape not in shapes:
@@ -44,4 +44,4 @@ def _checked(values: object, what: str, shapes: list[tuple[int, ...]]) -> Float3
     if (array < 0).any():
         raise UsageError(f"the {what} must not be negative")
     capped = np.fmin(array, np.float64(WET))  # NaN is wet too
-    return np.ascontiguousarray(np.maximum(capped, _CHEAPEST), np.float32)
+    return np.ascontiguousarray(np.maximum(capped, CHEAPEST), np.float32)

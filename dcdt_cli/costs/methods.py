@@ -27,6 +27,8 @@ class Method(NamedTuple):
     """The method that a detector must assume instead, because this one draws in secret."""
     builds_on: str | None = None
     """A quicker method that puts about as many changes in each image."""
+    has_cap: bool = True
+    """Whether its wet costs are only a cap on high ones, which the original simulators pay."""
     uses_rounding_errors: bool = False
     """Whether it takes a plane's rounding errors into account itself."""
 
@@ -67,11 +69,25 @@ METHODS = {
     "juniward-aligned": Method("baselines.juniward.aligned_costs"),
     "gued": Method("baselines.gued.costs", needs_payload=True),
     "bet-hill": Method("baselines.bet.costs"),
+    "nsf5": Method("baselines.nsf5.costs", has_cap=False),
 }
 
 
 def method_named(name: str) -> Method:
     """Look a method up, or raise UsageError."""
     if name not in METHODS:
-        raise UsageError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+        raise UsageError(
+            f"unknown method {name!r}; choose from {', '.join(METHODS)},"
+            " or give your own as file.py:function or package.module:function"
+        )
     return METHODS[name]
+
+
+def split_exponent(label: str) -> tuple[str, str | None]:
+    """Part "NAME:P" into the method and its exponent. NAME may be "module:function" too."""
+    name, _, exponent = label.partition(":")
+    if name not in METHODS:
+        name, _, exponent = label.rpartition(":")
+        if ":" not in name or exponent.isidentifier():
+            return label, None
+    return name, exponent or None

@@ -6,12 +6,21 @@ import numpy as np
 
 from dcdt_cli import keystream
 from dcdt_cli.costs import custom, exponents
-from dcdt_cli.costs.methods import MESSAGE_METHOD, PAPER_METHOD, method_named
+from dcdt_cli.costs.methods import (
+    MESSAGE_METHOD,
+    PAPER_METHOD,
+    Method,
+    method_named,
+    split_exponent,
+)
 from dcdt_cli.costs.model import Context
+from dcdt_cli.costs.own_method import Function, OwnMethod
 from dcdt_cli.costs.side_information import informed
 from dcdt_cli.distortion import WET, Costs
 from dcdt_cli.errors import ImageError, UsageError
-from dcdt_cli.jpeg.image import LARGEST_COEFFICIENT, Image, Plane, planes_of
+from dcdt_cli.jpeg.assembly import assemble
+from dcdt_cli.jpeg.coefficients import LARGEST_COEFFICIENT
+from dcdt_cli.jpeg.image import Image, Plane, planes_of
 from dcdt_cli.simulator.payload import check_payload
 from dcdt_cli.threads import SMALL
 
@@ -20,7 +29,8 @@ from dcdt_cli.threads import SMALL
 class Scheme:
     """How to cost an image. Making one checks all that does not depend on the image."""
 
-    method: str = PAPER_METHOD
+    method: str | Function | OwnMethod = PAPER_METHOD
+    """Once the scheme is made, this is a name in the table of methods, or an OwnMethod."""
     exponent: exponents.Exponent = None
     """Once the scheme is made, this is a rule, or None if the method has no exponent."""
     channels: str = "luma"
@@ -38,7 +48,11 @@ class Scheme:
     """The scheme for a message that does not fit with this one."""
 
     def __post_init__(self) -> None:
-        method = method_named(self.method)
+        if isinstance(self.method, str) and ":" in self.method:
+            self._read_label(self.method)
+        elif callable(self.method):
+            object.__setattr__(self, "method", OwnMethod(self.method))
+        method = self.traits
         own = [cost for cost in (self.spatial_cost, self.costs) if cost is not None]
         if len(own) > 1 or (own and self.method != PAPER_METHOD):
             raise UsageError("give only one of a method, a spatial cost and ready costs")
@@ -47,16 +61,34 @@ class Scheme:
         if method.exponents and self.costs is None:
             object.__setattr__(self, "exponent", exponents.choose(self.exponent, method.exponents))
         elif self.exponent is not None:
-            what = "ready costs take" if own else f"{self.method} takes"
+            what = "ready costs take" if own else f"{self.name} takes"
             raise UsageError(f"{what} no exponent; only the DCDT methods do")
         if type(self.parameters) is not method.parameters:
             defaults = method.parameters() if method.parameters else None
             object.__setattr__(self, "parameters", defaults)
 
+    def _read_label(self, label: str) -> None:
+        """Take in "NAME:P", "module:function" or "module:function:P"."""
+        name, exponent = split_exponent(label)
+        if exponent is not None:
+            if self.exponent is not None:
+                raise UsageError(f"{label} names its exponent, so give no other")
+            object.__setattr__(self, "exponent", exponent)
+        object.__setattr__(self, "method", OwnMethod(name) if ":" in name else name)
+
     @property
     def name(self) -> str:
         """The method's name for reports, which is "custom" for the user's own costs."""
-        return self.method if self.costs is None and self.spatial_cost is None else "custom"
+        if isinstance(self.method, OwnMethod):
+            return self.method.name
+        return str(self.method) if self.costs is None and self.spatial_cost is None else "custom"
+
+    @property
+    def traits(self) -> Method:
+        """The method's line in the table, or one made up for the user's function."""
+        if isinstance(self.method, OwnMethod):
+            return Method("", self.method.exponent_rules, needs_payload=True, has_cap=False)
+        return method_named(str(self.method))
 
     def for_messages(self, chosen: bool) -> "Scheme":
         """What to embed a real message with: dcdt-plus, unless the user has other wishes.
@@ -74,11 +106,11 @@ class Scheme:
 
     def as_public(self) -> "Scheme":
         """The scheme as far as someone without the sender's random draws can follow it."""
-        return replace(self, method=method_named(self.method).public_as or self.method)
+        return replace(self, method=self.traits.public_as or self.method)
 
     def as_base(self) -> "Scheme":
         """The scheme whose costs this one adjusts. They say where the changes go, more quickly."""
-        return replace(self, method=method_named(self.method).builds_on or self.as_public().method)
+        return replace(self, method=self.traits.builds_on or self.as_public().method)
 
     def is_informed(self, plane: Plane) -> bool:
         """Whether the costs of `plane` will use its rounding errors."""
@@ -95,19 +127,24 @@ class Scheme:
         for index, plane in enumerate(planes):
             plane_key = keystream.subkey(key, f"trial {index}")
             context = Context(exponent, image.quality, payload, plane_key, threads)
-            rho = self._plane_costs(plane, (image.height, image.width), context)
-            if not self.cap_is_wet:
+            rho = self._plane_costs(image, plane, context)
+            if not self.cap_is_wet and self.traits.has_cap:
                 rho = Costs(*(np.minimum(one_way, np.float32(WET / 2)) for one_way in rho))
             costs.append(_codable(rho, plane))
         return costs
 
-    def _plane_costs(self, plane: Plane, size: tuple[int, int], context: Context) -> Costs:
+    def _plane_costs(self, image: Image, plane: Plane, context: Context) -> Costs:
         if self.costs is not None:
             return custom.ready(self.costs, plane)
+        is_first = plane is planes_of(image)[0]
         if plane.rounding_error is not None and not self.side_informed:
             plane = replace(plane, rounding_error=None)
-        method = method_named(self.method)
-        if self.spatial_cost is not None:
+        method = self.traits
+        if isinstance(self.method, OwnMethod):
+            shown = image if is_first else assemble([plane])
+            rho = self.method.costs(shown, context.payload, context.exponent)
+        elif self.spatial_cost is not None:
+            size = image.height, image.width
             rho = custom.spatial(self.spatial_cost, plane, size, context.exponent)
         else:
             rho = method.load(self.parameters)(plane, context)

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import AnyArray, Float32, Int16, frozen
 from dcdt_cli.errors import UsageError
+from dcdt_cli.jpeg import dct
+from dcdt_cli.jpeg.coefficients import checked_planes
 from dcdt_cli.jpeg.layout import Layout
 from dcdt_cli.jpeg.padding import Padding
 from dcdt_cli.jpeg.quality import estimate_quality
-
-LARGEST_COEFFICIENT = 1023
 
 
 class Statistics(NamedTuple):
@@ -54,6 +54,11 @@ class Plane:
     def statistics(self) -> Statistics:
         """What one pass over the coefficients finds."""
         return Statistics(*_kernels.statistics(self.coefficients))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickled arrays are writable, so they are frozen again."""
+        for name, value in state.items():
+            self.__dict__[name] = frozen(value) if isinstance(value, np.ndarray) else value
 
 
 class ScanStyle(NamedTuple):
@@ -96,8 +101,9 @@ class Origin(NamedTuple):
 class Image:
     """A JPEG image, held as its quantized DCT coefficients.
 
-    Get one from `read`. It never changes: `embed` and `simulate` return a new one. It also keeps
-    the file that it came from, so that `write` can reproduce everything but the coefficients.
+    Get one from `read` or `from_coefficients`. It never changes: `embed` and `simulate` return a
+    new one. It also keeps the file that it came from, so that `write` can reproduce everything but
+    the coefficients.
 
     Attributes
     ----------
@@ -170,6 +176,68 @@ class Image:
     def nzac(self) -> int:
         """The number of non-zero AC coefficients in the luminance plane."""
         return self._planes[0].statistics.nzac
+
+    def pixels(self, channel: int = 0, *, rounded: bool = True) -> AnyArray:
+        """Decode one plane.
+
+        Parameters
+        ----------
+        channel : int, optional
+            0 for the luminance, 1 for Cb and 2 for Cr. A subsampled plane stays at its own size.
+        rounded : bool, optional
+            Whether to round and clip the pixels as libjpeg does. Detectors prefer them unrounded.
+
+        Returns
+        -------
+        (height, width) ndarray
+            uint8 if rounded, and otherwise float32 on the same scale.
+
+        Examples
+        --------
+        >>> import dcdt_cli as dcdt
+        >>> image = dcdt.read("cover.jpg")
+        >>> image.pixels().shape, image.pixels(1, rounded=False).shape
+        ((200, 264), (100, 132))
+        """
+        if channel not in range(len(self._planes)):
+            raise UsageError(
+                f"the channel must be from 0 to {len(self._planes) - 1}, not {channel}"
+            )
+        plane = self._planes[channel]
+        whole = dct.decoded(plane).astype(np.uint8) if rounded else dct.unrounded(plane) + 128
+        height, width = self._source.layout.frame.samples(channel)
+        return np.ascontiguousarray(whole[:height, :width])
+
+    def with_coefficients(self, coefficients: Any) -> "Image":
+        """Make an image like this one, with its structure and metadata, but other coefficients.
+
+        Parameters
+        ----------
+        coefficients : array or list of arrays
+            The luminance's, or those of the first planes. Each is tiled, or has the shape (rows,
+            columns, 8, 8). They are copied.
+
+        Returns
+        -------
+        Image
+
+        Raises
+        ------
+        UsageError
+            If a shape differs from this image's, or a JPEG can't hold a value.
+
+        Examples
+        --------
+        >>> import dcdt_cli as dcdt
+        >>> image = dcdt.read("cover.jpg")
+        >>> image.with_coefficients(0 * image.coefficients[0]).nzac
+        0
+        """
+        planes = checked_planes(coefficients)
+        given, own = ([plane.shape for plane in some] for some in (planes, self.coefficients))
+        if given != own[: len(given)]:
+            raise UsageError(f"the planes have the shapes {given}, but this image has {own}")
+        return with_coefficients(self, planes)
 
 
 def planes_of(image: Image, channels: str = "all") -> tuple[Plane, ...]:

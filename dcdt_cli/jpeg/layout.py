@@ -40,6 +40,14 @@ class Frame(NamedTuple):
         """Count the rows and columns of a component's blocks that hold at least one pixel."""
         return self._blocks(self.components[index].v, self.components[index].h)
 
+    def samples(self, index: int) -> tuple[int, int]:
+        """Count the rows and columns of a component's own pixels."""
+        own = self.components[index]
+        return (
+            -(-self.height * own.v // max(c.v for c in self.components)),
+            -(-self.width * own.h // max(c.h for c in self.components)),
+        )
+
     def _blocks(self, v: int, h: int) -> tuple[int, int]:
         return (
             -(-self.height * v // (8 * max(c.v for c in self.components))),

@@ -18,7 +18,7 @@ from dcdt_cli.threads import spans
 
 _BAND = 128  # rows, which must make whole MCUs
 # libjpeg rounds each DCT value to eighths, and then rounds halves of a step away from zero.
-_LIBJPEG_BIAS = 1 / 16
+LIBJPEG_BIAS = 1 / 16
 
 # libjpeg's 16-bit fixed-point conversion from RGB: three weights and an offset for Y, Cb and Cr.
 _YCBCR = (
@@ -34,7 +34,7 @@ def from_pixels(pixels: UInt8, quality: int) -> Image:
     image = reader.decode(_jpeg(picture, quality=quality))
     del picture
     bands = (_libjpeg_samples(pixels[rows]) for rows in spans(len(pixels), _BAND))
-    return _with_errors(image, _unrounded(bands, planes_of(image)), _LIBJPEG_BIAS)
+    return _with_errors(image, _unrounded(bands, planes_of(image)), LIBJPEG_BIAS)
 
 
 def from_bands(bands: Iterable[Float32], size: tuple[int, int], gray: bool, quality: int) -> Image:

@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg import formats, reader
 from dcdt_cli.jpeg.image import Image, Origin
 from dcdt_cli.limits import MAX_PIXELS
+
+if TYPE_CHECKING:
+    from dcdt_cli.originals.picture import Picture
 
 RESIZE_QUALITY = 80
 """The quality of a resized cover, unless the caller gives one."""
@@ -31,21 +35,29 @@ def load(
         if hint and kind == "RAW":
             raise _not_a_picture(data, kind)
         return reader.decode(data)
+    check_options(quality, resize)
+    if kind is None or kind not in formats.PICTURES:
+        raise _not_a_picture(data, kind)
+    # This and `compressed` import Pillow, which reading a JPEG as it is does not need.
+    from dcdt_cli.originals import decoders
+
+    return compressed(decoders.decode(data, kind), kind, quality, resize)
+
+
+def check_options(quality: int | None, resize: int | None) -> None:
+    """Refuse a quality or a long side that is out of range."""
     if quality is not None and quality not in range(1, 101):
         raise UsageError(f"the quality must be a whole number from 1 to 100, not {quality!r}")
     if resize is not None and not (isinstance(resize, Integral) and resize >= 1):
         raise UsageError(f"the size must be a whole number of pixels, 1 or more, not {resize!r}")
-    if kind is None or kind not in formats.PICTURES:
-        raise _not_a_picture(data, kind)
-    return _compressed(data, kind, int(quality or RESIZE_QUALITY), int(resize or MAX_PIXELS))
 
 
-def _compressed(data: bytes, kind: str, quality: int, long_side: int) -> Image:
-    # These import Pillow, which reading a JPEG as it is does not need.
-    from dcdt_cli.originals import compress, decoders, scaling
+def compressed(picture: "Picture", kind: str, quality: int | None, resize: int | None) -> Image:
+    """Make a cover from a decoded picture, which came in the format `kind`."""
+    from dcdt_cli.originals import compress, scaling
 
-    picture = decoders.decode(data, kind)
-    size = scaling.fitted(picture.upright_size, long_side)
+    quality = int(quality or RESIZE_QUALITY)
+    size = scaling.fitted(picture.upright_size, int(resize or MAX_PIXELS))
     scale = max(size) / max(picture.upright_size)
     if scale == 1 and picture.pixels is not None:
         image = compress.from_pixels(scaling.upright(picture.pixels, picture.orientation), quality)

@@ -73,10 +73,10 @@ def exposure_curve(cover: Image, threads: int = 1) -> tuple[Float64, Float64]:
 
 
 def _sensitivity(cover: Image, scheme: Scheme) -> float:
-    if scheme.name != "custom" and scheme.is_informed(planes_of(cover)[0]):
-        measured = _WITH_ROUNDING_ERRORS
-    elif scheme.name == MESSAGE_METHOD:
-        measured = _DCDT_PLUS
-    else:
+    if scheme.method != MESSAGE_METHOD:
         measured = _OTHER_METHODS
+    elif scheme.is_informed(planes_of(cover)[0]):
+        measured = _WITH_ROUNDING_ERRORS
+    else:
+        measured = _DCDT_PLUS
     return float(np.exp(np.interp(cover.quality, _QUALITIES, np.log(measured))))

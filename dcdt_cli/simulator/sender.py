@@ -5,7 +5,7 @@ import os
 from typing import Protocol
 
 from dcdt_cli import keystream
-from dcdt_cli.arrays import join, unjoin
+from dcdt_cli.arrays import Float32, join, unjoin
 from dcdt_cli.distortion import Costs, flatten
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
@@ -47,3 +47,18 @@ def simulate(
 def luminance_costs(image: Image, scheme: CostSource, payload: float, threads: int = 1) -> Costs:
     """The costs that a simulation with seed 0 gives the luminance."""
     return scheme.costs_of(image, payload, image_key(image, 0), threads)[0]
+
+
+def probabilities(
+    image: Image, scheme: CostSource, payload: float, threads: int = 1
+) -> list[tuple[Float32, Float32]]:
+    """β+ and β− of each plane in use, in a simulation with seed 0."""
+    costs = scheme.costs_of(image, payload, image_key(image, 0), threads)
+    return probabilities_at(costs, payload_bits(image, payload, scheme.channels), threads)
+
+
+def probabilities_at(costs: list[Costs], bits: int, threads: int) -> list[tuple[Float32, Float32]]:
+    """β+ and β− of planes with these costs, when they carry `bits` between them."""
+    planes = [rho.rho_p1 for rho in costs]
+    plus, minus = gibbs.probabilities(flatten(costs), bits, threads)
+    return list(zip(unjoin(plus, planes), unjoin(minus, planes), strict=True))

@@ -1,18 +1,35 @@
 """Arrays on disk, found by the content that they came from and the settings that made them."""
 
+import contextlib
 import hashlib
 import os
+import re
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from dcdt_cli.arrays import AnyArray
+from dcdt_cli.errors import UsageError
 from dcdt_cli.files import writing
 from dcdt_cli.fingerprint import build_fingerprint
 
+DEFAULT_GIGABYTES = 20
+
 _CHECK_BYTES = 4
+_OWN_NAME = re.compile("[0-9a-f]{32}")  # Nothing else in the folder is ever counted or deleted.
+
+
+class Shelf(NamedTuple):
+    """A subfolder, which holds the entries that share their settings."""
+
+    last_used: float
+    path: str
+    files: list[str]
+    size: int
 
 
 def digest(*parts: bytes | str) -> str:
@@ -25,7 +42,18 @@ def digest(*parts: bytes | str) -> str:
 
 def default_folder() -> str:
     """The user's cache folder for dcdt."""
+    if folder := os.environ.get("DCDT_CACHE"):
+        return folder
     return os.path.join(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "dcdt")
+
+
+def limit_of(gigabytes: str | None = None) -> int:
+    """The most bytes to keep: those asked for here, or in the environment, or else the default."""
+    text = gigabytes or os.environ.get("DCDT_CACHE_LIMIT") or str(DEFAULT_GIGABYTES)
+    with contextlib.suppress(ValueError, OverflowError):
+        if (limit := int(float(text) * 1e9)) >= 0:
+            return limit
+    raise UsageError(f"the cache's limit must be a number of gigabytes, such as 5, not {text!r}")
 
 
 @dataclass(frozen=True)
@@ -36,6 +64,7 @@ class Cache:
     """
 
     folder: str
+    limit: int = DEFAULT_GIGABYTES * 10**9  # in bytes
 
     def path(self, settings: str, content: str) -> str:
         """Where an array is kept."""
@@ -62,6 +91,54 @@ class Cache:
         os.makedirs(os.path.dirname(path), exist_ok=True)
         with writing(path) as file:
             file.write(_checksum(settings, content, data) + data)
+
+    def shelves(self) -> list[Shelf]:
+        """What the cache holds, with the least recently used first."""
+        found = []
+        for folder in _own_entries(self.folder):
+            with contextlib.suppress(FileNotFoundError):  # Another run may be trimming it too.
+                files = [file for file in _own_entries(folder.path) if not file.is_dir()]
+                size = sum(file.stat().st_size for file in files)
+                found.append(
+                    Shelf(folder.stat().st_mtime, folder.path, [f.path for f in files], size)
+                )
+        return sorted(found)
+
+    def trim(self, keep: Iterable[str] = ()) -> None:
+        """Delete the least recently used until the rest is within the limit.
+
+        The entries with the settings in `keep` are about to be used, so they stay in any case.
+        """
+        needed = {os.path.dirname(self.path(settings, "any")) for settings in keep}
+        for path in needed:
+            with contextlib.suppress(OSError):
+                os.utime(path)
+        shelves = self.shelves()
+        excess = sum(shelf.size for shelf in shelves) - self.limit
+        for shelf in shelves:
+            if excess > 0 and shelf.path not in needed:
+                _delete(shelf)
+                excess -= shelf.size
+
+    def clear(self) -> None:
+        """Delete every entry."""
+        for shelf in self.shelves():
+            _delete(shelf)
+
+
+def _own_entries(folder: str) -> list[os.DirEntry[str]]:
+    try:
+        return [e for e in os.scandir(folder) if _OWN_NAME.fullmatch(e.name) and not e.is_symlink()]
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def _delete(shelf: Shelf) -> None:
+    for path in shelf.files:
+        with contextlib.suppress(FileNotFoundError):
+            os.unlink(path)
+    with contextlib.suppress(OSError):  # It may hold something that is not ours.
+        os.rmdir(shelf.path)
 
 
 def _checksum(settings: str, content: str, data: bytes) -> bytes:

@@ -1,21 +1,29 @@
 """One way of turning covers into pairs, and the features of such a pair."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from dcdt_cli.arrays import Float32
 from dcdt_cli.coding.random_payload import embed_random
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import CapacityError, ImageError
-from dcdt_cli.jpeg.image import Image
+from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.originals.load import load
+from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.simulator.sender import image_key, simulate
-from dcdt_cli.steganalysis import detectors
+from dcdt_cli.steganalysis import detectors, tiles
+from dcdt_cli.steganalysis.cnn.weights import Weights
+from dcdt_cli.steganalysis.pair import Pair
 from dcdt_cli.steganalysis.selection_channel import selection_channel
 
 COVER, STEGO = 0, 1
+COLOUR_PLANES = 3
+
+_Result = TypeVar("_Result")
 
 
 class Row(NamedTuple):
@@ -27,7 +35,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """An embedding to be detected in covers of one `quality`.
+    """An embedding to be detected.
 
     With `given`, the stego images exist already, and the scheme and payload are only what a
     selection-channel-aware detector assumes. `height` codes for real instead of simulating.
@@ -35,73 +43,111 @@ class Case:
 
     scheme: Scheme
     payload: float
-    quality: int
-    compress: bool = False  # the covers are originals
+    preparation: Preparation = field(default_factory=Preparation)
     seed: int = 0
     height: int | None = None
     given: bool = False
     channel_from_cover: bool = False
+    tile_side: int | None = None
+    own_code: str = ""  # a digest of the method, if it is the user's function
+    network: Weights | None = None
 
     @property
-    def exponent(self) -> float | None:
-        """The exponent in use, if the method has one."""
-        return self.scheme.exponent_at(self.quality)
+    def plane_count(self) -> int:
+        """How many planes the detectors look at."""
+        return COLOUR_PLANES if self.scheme.channels == "all" else 1
+
+    @property
+    def embedding_settings(self) -> list[object]:
+        """All that the stego images depend on besides the files."""
+        scheme, source = self.scheme, self.preparation
+        return [
+            *(scheme.name, self.own_code, scheme.exponent, scheme.parameters, scheme.channels),
+            *(source.quality, source.resize, source.compresses and scheme.side_informed),
+            *(self.payload, self.seed, self.height, self.given),
+        ]
 
     def settings(self, row: Row) -> str:
         """All that a row depends on besides the files. Cases that can share it agree here."""
-        scheme = self.scheme
-        words: list[object] = [row.detector, self.quality, self.compress]
-        if detectors.DETECTORS[row.detector].needs_channel:
-            words += ["channel", scheme.as_public().method, self.exponent, self.payload]
+        scheme, detector = self.scheme, detectors.DETECTORS[row.detector]
+        source = Preparation() if self._is_of_stego_file(row) else self.preparation
+        words: list[object] = [row.detector, scheme.channels, self.tile_side]
+        words += [source.quality, source.resize]
+        if detector.needs_channel:
+            words += [scheme.as_public().name, self.own_code, scheme.exponent, self.payload]
             words.append(row.side == STEGO and self.channel_from_cover)
-        if row.side == STEGO and self.given:
-            words.append("given")
-        elif row.side == STEGO:
-            words += ["stego", scheme.method, self.exponent, self.payload, self.seed, self.height]
-            words += [scheme.parameters, self.compress and scheme.side_informed]
+        if detector.needs_network:
+            words.append(self.network and self.network.digest)
+        if row.side == STEGO and not self.given:
+            words += self.embedding_settings
         return repr(words)
 
+    def content(self, row: Row, pair: Pair) -> str:
+        """The digest of the files that a row depends on."""
+        if self._is_of_stego_file(row):
+            return pair.stego_content
+        return pair.content if row.side == STEGO and self.given else pair.cover_content
+
     def rows(self, wanted: Sequence[Row], cover_file: bytes, stego_file: bytes) -> list[Float32]:
-        """Compute rows for one pair.
+        """Compute rows for one pair. A row has each tile's features in turn."""
+        return self.leniently(lambda case: case._rows(wanted, cover_file, stego_file))
+
+    def leniently(self, work: Callable[["Case"], _Result]) -> _Result:
+        """Do some work with this case, or failing that with its highest costs payable.
 
         A high exponent can leave a nearly flat cover too little that is not wet. The original
         simulators then pay the cap, and so does this, to keep the same covers in every case.
         """
         try:
-            return self._rows(wanted, cover_file, stego_file)
+            return work(self)
         except CapacityError:
-            lenient = replace(self, scheme=replace(self.scheme, cap_is_wet=False))
-            return lenient._rows(wanted, cover_file, stego_file)
+            return work(replace(self, scheme=replace(self.scheme, cap_is_wet=False)))
 
-    def _rows(self, wanted: Sequence[Row], cover_file: bytes, stego_file: bytes) -> list[Float32]:
-        cover = load(cover_file, self.quality if self.compress else None)
+    def cover(self, file: bytes) -> Image:
+        """Open a cover."""
+        image = self.preparation.apply(file, "give --quality to compress it, or --resize")
+        if len(planes_of(image, self.scheme.channels)) != self.plane_count:
+            raise ImageError("--channels all needs covers with three colour planes")
+        return image
 
-        @cache
-        def image(side: int) -> Image:
-            return self._stego(cover, stego_file) if side == STEGO else cover
-
-        @cache
-        def channel(side: int) -> Float32:
-            return selection_channel(image(side), self.scheme, self.payload)
-
-        return [
-            detectors.extract(
-                image(side), detector, partial(channel, COVER if self.channel_from_cover else side)
-            )
-            for detector, side in wanted
-        ]
-
-    def _stego(self, cover: Image, stego_file: bytes) -> Image:
+    def stego(self, cover: Image, stego_file: bytes) -> Image:
+        """Open the stego image if it is given, or else make it."""
         if self.given:
             stego = load(stego_file)
-            if (stego.width, stego.height, stego.quality) != (
-                cover.width,
-                cover.height,
-                cover.quality,
-            ):
+            shapes = [[plane.shape for plane in image.coefficients] for image in (cover, stego)]
+            same_planes = shapes[0][: self.plane_count] == shapes[1][: self.plane_count]
+            if not same_planes or stego.quality != cover.quality:
                 raise ImageError("its stego image has another size or quality")
             return stego
         if self.height:
             key = image_key(cover, self.seed)
             return embed_random(cover, self.scheme, self.payload, self.height, key)
         return simulate(cover, self.scheme, self.payload, self.seed)
+
+    def _is_of_stego_file(self, row: Row) -> bool:
+        """Whether a row comes from a given stego file and nothing else."""
+        needs_cover = self.channel_from_cover and detectors.DETECTORS[row.detector].needs_channel
+        return row.side == STEGO and self.given and not needs_cover
+
+    def _rows(self, wanted: Sequence[Row], cover_file: bytes, stego_file: bytes) -> list[Float32]:
+        cover = self.cover(cover_file)
+        windows = [tiles.windows(cover, self.tile_side, n) for n in range(self.plane_count)]
+
+        @cache
+        def image(side: int) -> Image:
+            return self.stego(cover, stego_file) if side == STEGO else cover
+
+        @cache
+        def channel(side: int) -> list[Float32]:
+            return selection_channel(image(side), self.scheme, self.payload)
+
+        def channel_in(side: int, number: int, window: tiles.Window) -> Float32:
+            return channel(COVER if self.channel_from_cover else side)[number][window].copy()
+
+        def features(row: Row, number: int, window: tiles.Window) -> Float32:
+            plane = tiles.cropped(planes_of(image(row.side))[number], window)
+            beta = partial(channel_in, row.side, number, window)
+            return detectors.extract(plane, row.detector, beta, self.network)
+
+        places = [place for tile in zip(*windows, strict=True) for place in enumerate(tile)]
+        return [np.concatenate([features(row, *place) for place in places]) for row in wanted]

@@ -1,51 +1,44 @@
 """The paper's protocol: train on a random half of the pairs, test on the rest, ten times."""
 
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Index
-from dcdt_cli.steganalysis.scoring import Score, pair_errors
+from dcdt_cli.arrays import Float32
+from dcdt_cli.errors import UsageError
+from dcdt_cli.steganalysis.scoring import Outcomes
+from dcdt_cli.steganalysis.splits import Splits
 from dcdt_cli.threads import spans
 
 CLASSIFIERS = ("ensemble", "linear")
-SPLITS = 10
+
+Advance = Callable[[float], None]
+"""Is told now and then what share of the work is done."""
 
 
-def training_halves(pairs: int, seed: int) -> list[Index]:
-    """The pairs that each split trains on. A cover and its stego image are never parted."""
-    rng = np.random.default_rng(seed)
-    return [np.sort(rng.permutation(pairs)[: pairs // 2]) for _ in range(SPLITS)]
+def check_classifier(name: str) -> None:
+    """Refuse an unknown name."""
+    if name not in CLASSIFIERS:
+        raise UsageError(f"unknown classifier {name!r}; choose from {', '.join(CLASSIFIERS)}")
 
 
-def detection_error(
+def train_and_test(
     features: Float32,
+    splits: Splits,
     classifier: str,
-    seed: int,
     threads: int = 1,
-    watch: Callable[[Iterator[AnyArray]], Iterator[AnyArray]] = iter,
-) -> Score:
-    """P_E for `features` of shape (feature, cover or stego, pair), which it overwrites.
-
-    The splits pass through `watch`, which may show their progress.
-    """
+    advance: Advance = lambda share: None,
+) -> Outcomes:
+    """Train and test on `features`, which are overwritten: (feature, cover or stego, sample)."""
     from threadpoolctl import threadpool_limits
 
-    train = importlib.import_module(f"{__package__}.{classifier}").scores
-    halves = training_halves(features.shape[2], seed)
-    errors = np.empty((SPLITS, features.shape[2]))
+    score = importlib.import_module(f"{__package__}.{classifier}").scores
     # BLAS sums in another order with more threads; ours split the work the same way always.
     with threadpool_limits(1):
         _standardize(features)
-        for row, half, scores in zip(
-            errors, halves, watch(train(features, halves, seed, threads)), strict=True
-        ):
-            row[:] = pair_errors(scores)
-            row[half] = np.nan
-    with np.errstate(invalid="ignore"):
-        by_pair = np.nansum(errors, axis=0) / np.isfinite(errors).sum(axis=0)
-    return Score(np.nanmean(errors, axis=1), by_pair)
+        scores = np.array(score(features, splits, threads, advance), np.float32)
+    return Outcomes(np.where(splits.is_training[:, None], np.nan, scores), splits.photos)
 
 
 def _standardize(features: Float32) -> None:

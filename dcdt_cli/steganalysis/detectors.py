@@ -8,46 +8,81 @@ import numpy as np
 
 from dcdt_cli.arrays import Float32
 from dcdt_cli.errors import UsageError
-from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.quality import estimate_quality
+from dcdt_cli.steganalysis import cnn
+from dcdt_cli.steganalysis.cnn.weights import Weights
 
 
 class Detector(NamedTuple):
-    """A function in `extractors`. One that `needs_channel` also takes change probabilities."""
+    """A function in `extractors`, and the number of features that it gives."""
 
     function: str
-    needs_channel: bool = False
-    in_union: bool = True
+    size: int
+    needs_channel: bool = False  # It takes the change probabilities too.
+    needs_network: bool = False  # And then a trained network.
 
 
 DETECTORS = {
-    "gfr": Detector("gfr.gfr"),
-    "sca-gfr": Detector("gfr.sca_gfr", needs_channel=True),
-    "ccjrm": Detector("jrm.ccjrm"),
-    "crop-ccjrm": Detector("jrm.crop_ccjrm", in_union=False),
-    "dctr": Detector("dctr.dctr"),
-    "esi": Detector("esi.esi", needs_channel=True),
-    "rounding": Detector("rounding.rounding", in_union=False),
-    "recompression": Detector("recompression.recompression", in_union=False),
+    "gfr": Detector("gfr.gfr", 17000),
+    "sca-gfr": Detector("gfr.sca_gfr", 17000, needs_channel=True),
+    "ccjrm": Detector("jrm.ccjrm", 22510),
+    "crop-ccjrm": Detector("jrm.crop_ccjrm", 17270),
+    "dctr": Detector("dctr.dctr", 8000),
+    "pharm": Detector("pharm.pharm", 12600),
+    "esi": Detector("esi.esi", 11520, needs_channel=True),
+    "cnn": Detector("cnn.cnn", 846, needs_channel=True, needs_network=True),
+    "rounding": Detector("rounding.rounding", 7),
+    "recompression": Detector("recompression.recompression", 6),
 }
-_UNION = [name for name, detector in DETECTORS.items() if detector.in_union]
+_UNION = ["gfr", "sca-gfr", "ccjrm", "dctr", "esi"]
 
 
 def parts(detector: str) -> list[str]:
-    """The feature sets in a name: one, several joined by "+", or "union" for the large ones."""
-    names = _UNION if detector == "union" else detector.split("+")
+    """The feature sets in a name. "+" joins several, and "union" stands for five large ones."""
+    words = detector.split("+")
+    names = [name for word in words for name in (_UNION if word == "union" else [word])]
     if not all(name in DETECTORS for name in names):
         choices = ", ".join(DETECTORS)
         raise UsageError(f"unknown detector {detector!r}; choose from {choices}, union")
     return names
 
 
-def extract(image: Image, detector: str, channel: Callable[[], Float32]) -> Float32:
-    """The features of the luminance. `channel` gives change probabilities, if needed."""
-    plane = planes_of(image)[0]
-    rows = []
-    for name in parts(detector):
-        module, function = DETECTORS[name].function.split(".")
+def size_of(detector: str) -> int:
+    """The number of features for one plane."""
+    return sum(DETECTORS[name].size for name in parts(detector))
+
+
+def needs_network(detector: str) -> bool:
+    """Whether any of its parts is a trained network."""
+    return any(DETECTORS[name].needs_network for name in parts(detector))
+
+
+def check(detector: str) -> None:
+    """Refuse an unknown name, and a detector that can't run in this installation."""
+    if needs_network(detector):
+        cnn.check_installed()
+
+
+def check_network(detector: str, network: Weights | None) -> None:
+    """Refuse to compute a network's features without one."""
+    check(detector)
+    if network is None and needs_network(detector):
+        raise UsageError(
+            "cnn needs a trained network; make one with `dcdt evaluate COVERS --detector cnn"
+            " --save-network FILE`, and give it with --network"
+        )
+
+
+def extract(
+    plane: Plane, detector: str, channel: Callable[[], Float32], network: Weights | None = None
+) -> Float32:
+    """The features of one plane. `channel` gives its change probabilities, if they are needed."""
+    check_network(detector, network)
+    quality, rows = estimate_quality(plane.steps), []
+    for path, _, needs_channel, is_network in map(DETECTORS.__getitem__, parts(detector)):
+        module, function = path.split(".")
         extractor = getattr(importlib.import_module(f"{__package__}.extractors.{module}"), function)
-        extra = [channel()] if DETECTORS[name].needs_channel else []
-        rows.append(extractor(plane, image.quality, *extra))
+        more = [*([channel()] if needs_channel else []), *([network] if is_network else [])]
+        rows.append(extractor(plane, quality, *more))
     return np.concatenate(rows)

@@ -1,136 +1,105 @@
-"""The ensemble of Fisher linear discriminants (Kodovský, Fridrich and Holub, 2012)."""
+"""The ensemble of Fisher linear discriminants (Kodovský, Fridrich and Holub, 2012).
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+Each learner sees a random subspace of the features and a bootstrap sample of the pairs, and the
+majority decides. The error on the pairs that a learner did not draw, the *out-of-bag* error,
+chooses the size of the subspaces and the number of learners. The splits share their draws.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
-from scipy.linalg import lapack
 
-from dcdt_cli.arrays import AnyArray, Float32, Index
-from dcdt_cli.steganalysis.scoring import pair_errors
+from dcdt_cli.arrays import AnyArray, Float32, Float64
+from dcdt_cli.steganalysis.classify import Advance
+from dcdt_cli.steganalysis.discriminant import Votes, fit_and_vote
+from dcdt_cli.steganalysis.splits import Splits
 from dcdt_cli.threads import run_all
 
-_FEWEST_LEARNERS, _MOST_LEARNERS = 25, 500
-_SETTLED = 0.005
+_FEWEST_LEARNERS, _USUAL_LEARNERS, _MOST_LEARNERS = 50, 130, 250
+_SETTLED = 0.0035  # how far the out-of-bag error may still move over the last _FEWEST_LEARNERS
+_SEARCH_LEARNERS = 64
+_SEARCH_SHARE = 0.2  # of the whole time, roughly
+_RUNG = 2 ** (1 / 3)  # from one size that is tried to the next
+_RUNGS = 12
+_LEAST_TOP, _FIRST_TOP = 128, 640
 
 
-class Ensemble(NamedTuple):
-    """Its votes on every image, positive for stego, and its out-of-bag error."""
+class Ensemble:
+    """The sums of the learners' votes, as (split, size, cover or stego, sample)."""
 
-    votes: AnyArray
-    error: float
+    def __init__(self, splits: Splits, sizes: int) -> None:
+        self.votes = np.zeros((len(splits.trains_on), sizes, 2, len(splits.photos)), np.int16)
+        self.errors: list[Float64] = []
+        """After each learner, the out-of-bag error for each size, as a mean over the splits."""
+        self._out_of_bag = np.zeros_like(self.votes)
+        self._is_training = splits.is_training[:, None, None]
+
+    def add(self, learner: Votes) -> None:
+        """Count one more learner."""
+        self.votes += learner.votes
+        self._out_of_bag += learner.votes * (learner.undrawn & self._is_training)
+        covers, stegos = np.sign(self._out_of_bag).sum(axis=(0, 3)).T
+        self.errors.append(0.5 + (covers - stegos) / (4 * self._is_training.sum()))
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether more learners would change little."""
+        if len(self.errors) < _FEWEST_LEARNERS:
+            return False
+        smooth = np.convolve(np.ravel(self.errors[-_FEWEST_LEARNERS:]), np.full(5, 0.2), "valid")
+        return bool(np.ptp(smooth) < _SETTLED) or len(self.errors) == _MOST_LEARNERS
 
 
-def scores(
-    features: Float32, halves: Sequence[Index], seed: int, threads: int
-) -> Iterator[AnyArray]:
-    """Train on each set of pairs in turn, and score every image.
+def scores(features: Float32, splits: Splits, threads: int, advance: Advance) -> AnyArray:
+    """Train on each half and score every sample of (feature, cover or stego, sample) `features`."""
+    size = best_size(features, splits, threads, lambda share: advance(_SEARCH_SHARE * share))
+    trained = train(
+        features, splits, size, threads, lambda s: advance(1 - (1 - _SEARCH_SHARE) * (1 - s))
+    )
+    return trained.votes[:, 0]
 
-    `features` is (feature, cover or stego, pair). The subspace size is searched on the first
-    set and kept for the rest, which would find nearly the same at several times the cost.
+
+def best_size(features: Float32, splits: Splits, threads: int, advance: Advance) -> int:
+    """Search on the first half. The others would find nearly the same, at several times the cost.
+
+    The search stops at as many features as there are pairs to train on. Past that, a learner has
+    too few images to estimate its scatter matrix from.
     """
-    tried: dict[int, Ensemble] = {}
+    first = splits.only(slice(1))
+    most = min(len(features), max(int(first.is_training.sum()), _LEAST_TOP))
+    top, done = min(most, _FIRST_TOP), 0.0
 
-    def error_at(size: int) -> float:
-        tried[size] = train(features, halves[0], size, (seed, 0), threads)
-        return tried[size].error
+    def learn(sizes: Sequence[int], number: int) -> Votes:
+        advance(done + (1 - done) * number / (2 * _SEARCH_LEARNERS))
+        return fit_and_vote(features, first, sizes, np.random.default_rng([splits.seed, 0, number]))
 
-    size = search_size(error_at, len(features))
-    yield tried[size].votes
-    for split, half in enumerate(halves[1:], 1):
-        yield train(features, half, size, (seed, split), threads).votes
-
-
-def search_size(error_at: Callable[[int], float], dimension: int) -> int:
-    """The original's compass search for the subspace size with the least error."""
-    step = max(min(200, dimension // 4), 1)
-    errors: dict[int, float] = {}
-    new = [step, 2 * step, 3 * step]
     while True:
-        errors |= {x: error_at(x) for x in new if 1 <= x <= dimension and x not in errors}
-        sizes = sorted(errors)
-        best = min(sizes, key=errors.__getitem__)
-        place = sizes.index(best)
-        if step == 1 or errors[best] == 0:
-            return best
-        still_falling = place == len(sizes) - 1 or (
-            place == len(sizes) - 2 > 0 and errors[sizes[-1]] <= errors[sizes[-3]]
+        sizes = sorted({math.ceil(top / _RUNG**rung) for rung in range(_RUNGS)})
+        ensemble = Ensemble(first, len(sizes))
+        for learner in run_all(partial(learn, sizes), range(_SEARCH_LEARNERS), threads):
+            ensemble.add(learner)
+        errors = np.convolve(np.pad(ensemble.errors[-1], 1, "edge"), [0.25, 0.5, 0.25], "valid")
+        size = sizes[int(errors.argmin())]
+        if size < top or top == most:
+            return size
+        top, done = min(2 * top, most), (1 + done) / 2
+
+
+def train(features: Float32, splits: Splits, size: int, threads: int, advance: Advance) -> Ensemble:
+    """Add learners on `size` features each to every split, until the out-of-bag error settles."""
+    ensemble = Ensemble(splits, 1)
+
+    def learn(number: int) -> Votes:
+        advance(1 - math.exp(-number / _USUAL_LEARNERS))
+        return fit_and_vote(
+            features, splits, [size], np.random.default_rng([splits.seed, 1, number])
         )
-        if still_falling and sizes[-1] + step <= dimension:
-            new = [sizes[-1] + step]
-            continue
-        if place:
-            around = np.mean([errors[x] for x in sizes[place - 1 : place + 2] if x != best])
-            flat = errors[best] >= 0.98 * around or around - errors[best] < _SETTLED
-            if flat or step < 0.05 * best:
-                return best
-        step //= 2
-        new = [best - step, best + step]
-
-
-def train(
-    features: Float32, pairs: Index, size: int, seed: tuple[int, int], threads: int
-) -> Ensemble:
-    """Add learners on `size` features each, until the out-of-bag error settles."""
-    votes = np.zeros(features.shape[1:], np.int32)
-    out_of_bag = np.zeros((2, len(pairs)), np.int32)
-    history: list[float] = []
-
-    def learn(number: int) -> tuple[AnyArray, AnyArray]:
-        return _learner(features, pairs, size, np.random.default_rng([*seed, size, number]))
 
     while True:
-        first = len(history)
-        for vote, unseen in run_all(learn, range(first, first + threads), threads):
-            votes += vote
-            out_of_bag += vote[:, pairs] * unseen
-            history.append(float(pair_errors(out_of_bag).mean()))
-            if len(history) < _FEWEST_LEARNERS:
-                continue
-            smooth = np.convolve(history[-50:], np.full(5, 0.2), "valid")
-            if np.ptp(smooth) < _SETTLED or len(history) == _MOST_LEARNERS:
-                return Ensemble(votes, history[-1])
-
-
-def _learner(
-    features: Float32, pairs: Index, size: int, rng: np.random.Generator
-) -> tuple[AnyArray, AnyArray]:
-    """One discriminant's votes on every image, and which training pairs it did not see."""
-    subspace = features[np.sort(rng.choice(len(features), size, replace=False))]
-    draws = np.bincount(rng.integers(len(pairs), size=len(pairs)), minlength=len(pairs))
-    seen = pairs[draws > 0]
-    shares = (draws[draws > 0] / len(pairs)).astype(np.float32)
-
-    # A pair drawn twice enters once, with twice the weight.
-    sample = subspace.reshape(2 * size, -1).take(seen, axis=1, mode="clip")
-    means = (sample @ shares).reshape(size, 2)
-    sample -= means.reshape(-1, 1)
-    sample *= np.sqrt(shares)
-    sample = sample.reshape(size, -1)
-    weights = _solve(sample @ sample.T, means[:, 1] - means[:, 0])
-
-    projections = (weights @ subspace.reshape(size, -1)).reshape(2, -1)
-    above = projections > _threshold(projections[:, seen], shares)
-    return np.where(above, 1, -1), draws == 0
-
-
-def _solve(scatter: Float32, difference: Float32) -> Float32:
-    """Solve with the least ridge that single precision allows. Features have unit variance."""
-    ridge = 1e-5
-    while True:
-        matrix = scatter.T.copy(order="F")
-        matrix[np.diag_indices_from(matrix)] += ridge
-        _, weights, failed = lapack.sposv(matrix, difference, lower=True, overwrite_a=True)
-        if not failed:
-            return np.asarray(weights)
-        ridge *= 10
-
-
-def _threshold(projections: Float32, shares: Float32) -> float:
-    """The midpoint between neighbouring projections with the least weighted error."""
-    order = np.argsort(projections, axis=None)
-    values = projections.ravel()[order]
-    error = np.concatenate([-shares, shares], dtype=np.float64)[order].cumsum()[:-1]
-    error[values[1:] == values[:-1]] = np.inf
-    best = int(error.argmin())
-    return (float(values[best]) + float(values[best + 1])) / 2
+        first = len(ensemble.errors)
+        for learner in run_all(learn, range(first, first + 2 * threads), threads):
+            ensemble.add(learner)
+            if ensemble.is_settled:
+                return ensemble

@@ -1,31 +1,29 @@
 """Scoring cases against detectors. All work goes through the cache, so a killed run resumes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32
+from dcdt_cli.arrays import AnyArray, Float32, Index
 from dcdt_cli.errors import DcdtError, ImageError
-from dcdt_cli.files import read_image
 from dcdt_cli.job import Job, Runner
 from dcdt_cli.steganalysis import classify, detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import COVER, STEGO, Case, Row
-from dcdt_cli.steganalysis.scoring import Score
-from dcdt_cli.threads import spans
+from dcdt_cli.steganalysis.pair import Pair, read_pair
+from dcdt_cli.steganalysis.scoring import Outcomes
+from dcdt_cli.steganalysis.splits import Splits
 
-FEWEST_PAIRS = 10
+NETWORK_STEPS = 4000
+_MOST_NETWORK_COVERS = 1000
+_SAMPLES_AT_ONCE = 128
 
 
-class Pair(NamedTuple):
-    """A cover and, if it is given, its stego image. `content` is the digest of both files."""
-
-    cover: str
-    stego: str | None
-    content: str
+def fewest_pairs(tile_side: int | None) -> int:
+    """How many covers it takes to train and test at all."""
+    return 4 if tile_side else 10
 
 
 @dataclass
@@ -36,61 +34,112 @@ class Experiment:
     cache: Cache
     threads: int
     on_failure: Callable[[str, DcdtError], None]
+    network_steps: int = NETWORK_STEPS
     _failed: set[Pair] = field(default_factory=set)
+    _in_use: set[str] = field(default_factory=set)
+
+    def release(self) -> None:
+        """Let the cache drop the rows that were prepared so far, if it is over its limit."""
+        self._in_use.clear()
+
+    def with_network(self, case: Case, pairs: Sequence[Pair], names: Sequence[str]) -> Case:
+        """The case, with a network if `names` need one. It learns from a quarter of the `pairs`."""
+        if case.network or not any(map(detectors.needs_network, names)):
+            return case
+        from dcdt_cli.steganalysis.cnn import examples, training
+
+        order = np.random.default_rng([case.seed, 1]).permutation(len(pairs))
+        own = [pairs[index] for index in order[: min(len(pairs) // 4, _MOST_NETWORK_COVERS)]]
+        with self.runner.meter("training the network") as advance:
+            embedding, steps = examples.training_case(case), self.network_steps
+            network = training.train(embedding, own, steps, self.cache, self.threads, advance)
+        return replace(case, network=network)
 
     def prepare(self, case: Case, pairs: Sequence[Pair], names: Sequence[str]) -> list[Pair]:
         """Compute the features that the cache lacks. Returns the pairs that are usable."""
         sets = dict.fromkeys(part for name in names for part in detectors.parts(name))
         keys = {row: case.settings(row) for part in sets for row in _both_sides(part)}
-        tasks = [
-            (pair, missing)
-            for pair in pairs
-            if pair not in self._failed
-            and (missing := [r for r, key in keys.items() if not self.cache.has(key, pair.content)])
-        ]
-        job = Job(_load, partial(_compute, case), partial(_store, self.cache, keys))
+        self._in_use.update(keys.values())
+        self.cache.trim(keep=self._in_use)
+
+        def missing(pair: Pair) -> list[Row]:
+            return [r for r, key in keys.items() if not self.cache.has(key, case.content(r, pair))]
+
+        looked_up = self.runner.progress(iter(pairs), len(pairs), "cache", "image")
+        tasks = [(p, rows) for p in looked_up if p not in self._failed and (rows := missing(p))]
+        job = Job(_load, partial(_compute, case), partial(_store, self.cache, case))
         kinds = set()
         for (pair, _), error in self.runner.run(job, tasks, "features"):
             if error:
                 kinds.add(type(error))
                 self._failed.add(pair)
                 self.on_failure(pair.cover, error)
+
         usable = [pair for pair in pairs if pair not in self._failed]
-        if len(usable) < FEWEST_PAIRS:
+        if len(usable) < fewest_pairs(case.tile_side):
             kind = kinds.pop() if len(kinds) == 1 else DcdtError
             raise kind(f"only {len(usable)} covers are left after those failures, too few to train")
         return usable
 
-    def score(self, case: Case, pairs: Sequence[Pair], detector: str, classifier: str) -> Score:
-        """P_E on prepared pairs."""
-        keys = [
-            [case.settings(row) for row in _both_sides(part)] for part in detectors.parts(detector)
-        ]
-        settings = repr(["score", keys, classifier, case.seed])
+    def test(self, case: Case, pairs: Sequence[Pair], detector: str, classifier: str) -> Outcomes:
+        """Train and test on prepared pairs."""
+        keys = {r: case.settings(r) for p in detectors.parts(detector) for r in _both_sides(p)}
+        settings = repr(["scores", detector, list(keys.values()), classifier, case.seed])
         content = digest(*(pair.content for pair in pairs))
-        kept = self.cache.get(settings, content)
-        if kept is None:
-            features = self._features(keys, pairs)
-            watch = partial(
-                self.runner.progress, total=classify.SPLITS, label=detector, unit="split"
+        photos = self._photos(case, pairs, next(iter(keys)))
+        scores = self.cache.get(settings, content)
+        if scores is None:
+            # A network has learnt from some covers already, so no split may test on those.
+            learnt = (
+                case.network.covers if case.network and detectors.needs_network(detector) else ()
             )
-            score = classify.detection_error(features, classifier, case.seed, self.threads, watch)
-            kept = np.concatenate(score, dtype=np.float32)
-            self.cache.put(settings, content, kept)
-        return Score(*np.split(kept.astype(np.float64), [classify.SPLITS]))
+            reserved = np.flatnonzero(np.isin([pair.cover_content for pair in pairs], learnt))
+            with self.runner.meter(f"{detector}, {classifier}") as advance:
+                features = self._features(case, keys, pairs, photos, advance)
+                splits = Splits.of(photos, case.seed, reserved)
+                scores = classify.train_and_test(
+                    features, splits, classifier, self.threads, advance
+                ).scores
+            self.cache.put(settings, content, scores)
+        return Outcomes(scores.reshape(-1, 2, len(photos)), photos)
 
-    def _features(self, keys: list[list[str]], pairs: Sequence[Pair]) -> Float32:
-        def row(side: int, pair: Pair) -> AnyArray:
-            found = [self.cache.get(sides[side], pair.content) for sides in keys]
-            if any(part is None for part in found):
-                raise DcdtError(f"features vanished from the cache at {self.cache.folder}")
-            return np.concatenate(found)  # type: ignore[arg-type]
+    def _photos(self, case: Case, pairs: Sequence[Pair], row: Row) -> Index:
+        """The number of the pair that each tile is from."""
+        if case.tile_side is None:
+            return np.arange(len(pairs))
+        key, size = case.settings(row), case.plane_count * detectors.size_of(row.detector)
+        counts = [len(self._row(key, case.content(row, pair))) // size for pair in pairs]
+        return np.repeat(np.arange(len(pairs)), counts)
 
-        features = np.empty((len(row(COVER, pairs[0])), 2, len(pairs)), np.float32)
-        for side in (COVER, STEGO):
-            for some in spans(len(pairs), 128):
-                features[:, side, some] = np.array([row(side, pair) for pair in pairs[some]]).T
+    def _features(
+        self,
+        case: Case,
+        keys: dict[Row, str],
+        pairs: Sequence[Pair],
+        photos: Index,
+        advance: Callable[[float], None],
+    ) -> Float32:
+        """(feature, cover or stego, tile)."""
+        sizes = {row.detector: case.plane_count * detectors.size_of(row.detector) for row in keys}
+        features = np.empty((sum(sizes.values()), 2, len(photos)), np.float32)
+        parts = dict(zip(sizes, np.split(features, np.cumsum([*sizes.values()])[:-1]), strict=True))
+        step = max(_SAMPLES_AT_ONCE * len(pairs) // len(photos), 1)
+        for first in range(0, len(pairs), step):
+            start, stop = np.searchsorted(photos, [first, first + step])
+            for row, key in keys.items():
+                found = [self._row(key, case.content(row, p)) for p in pairs[first : first + step]]
+                table = np.concatenate(found).reshape(-1, sizes[row.detector])
+                if len(table) != stop - start:
+                    raise ImageError("a stego image has another size than its cover")
+                parts[row.detector][:, row.side, start:stop] = table.T
+            advance(0)
         return features
+
+    def _row(self, settings: str, content: str) -> AnyArray:
+        row = self.cache.get(settings, content)
+        if row is None:
+            raise DcdtError(f"features vanished from the cache at {self.cache.folder}; run again")
+        return row
 
 
 def _both_sides(detector: str) -> list[Row]:
@@ -98,23 +147,13 @@ def _both_sides(detector: str) -> list[Row]:
 
 
 def _load(task: tuple[Pair, list[Row]]) -> tuple[list[Row], bytes, bytes]:
-    def read(path: str) -> bytes:
-        with open(path, "rb") as file:
-            return read_image(file)
-
-    pair, rows = task
-    cover, stego = read(pair.cover), read(pair.stego) if pair.stego else b""
-    if digest(cover, stego) != pair.content:
-        raise ImageError("it or its stego image changed during the run; run again to include it")
-    return rows, cover, stego
+    return task[1], *read_pair(task[0])
 
 
 def _compute(case: Case, loaded: tuple[list[Row], bytes, bytes]) -> list[Float32]:
     return case.rows(*loaded)
 
 
-def _store(
-    cache: Cache, keys: dict[Row, str], task: tuple[Pair, list[Row]], rows: list[Float32]
-) -> None:
+def _store(cache: Cache, case: Case, task: tuple[Pair, list[Row]], rows: list[Float32]) -> None:
     for row, values in zip(task[1], rows, strict=True):
-        cache.put(keys[row], task[0].content, values)
+        cache.put(case.settings(row), case.content(row, task[0]), values)

@@ -3,44 +3,59 @@
 It is solved in the dual, so that all splits share one Gram matrix.
 """
 
-from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 from scipy.linalg import lapack
 
 from dcdt_cli.arrays import AnyArray, Float32, Index
+from dcdt_cli.steganalysis.classify import Advance
+from dcdt_cli.steganalysis.splits import Splits
 from dcdt_cli.threads import run_all, spans
 
 _RIDGES = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0)  # times the number of features
 _BLOCK = 1024
+_MOST_FITS_AT_ONCE = 2  # Each holds a matrix a quarter the size of the Gram matrix.
 
 
-def scores(
-    features: Float32, halves: Sequence[Index], seed: int, threads: int
-) -> Iterator[AnyArray]:
-    """Train on each set of pairs in turn, and score every image.
+def scores(features: Float32, splits: Splits, threads: int, advance: Advance) -> list[AnyArray]:
+    """Train on each half in turn, and score every sample.
 
-    `features` is (feature, cover or stego, pair). The ridge is chosen inside the first set.
+    `features` is (feature, cover or stego, sample). The ridge is chosen inside the first half.
     """
-    gram = _gram(features.reshape(len(features), -1), threads)
-    mixed = np.random.default_rng(seed).permutation(halves[0])
-    held, rest = np.split(mixed, [len(mixed) // 4])
-    ridge = min(_RIDGES, key=lambda r: _smooth_error(_fit(gram, np.sort(rest), r)[:, held]))
-    for half in halves:
-        yield _fit(gram, half, ridge)
+    first, photos = splits.halves[0], splits.photos
+    mixed = np.random.default_rng(splits.seed).permutation(np.unique(photos[first]))
+    is_held = np.isin(photos[first], mixed[: max(len(mixed) // 4, 1)])
+    gram = _gram(features.reshape(len(features), -1), threads, lambda share: advance(share / 2))
+    fits, threads = count(1), min(threads, _MOST_FITS_AT_ONCE)
+
+    def fit(samples: Index, ridge: float) -> Float32:
+        found = _fit(gram, samples, ridge)
+        advance((1 + next(fits) / (len(_RIDGES) + len(splits.trains_on))) / 2)
+        return found
+
+    errors = run_all(
+        lambda ridge: _smooth_error(fit(first[~is_held], ridge)[:, first[is_held]]),
+        _RIDGES,
+        threads,
+    )
+    ridge = _RIDGES[int(np.argmin(errors))]
+    return run_all(lambda half: fit(half, ridge), splits.halves, threads)
 
 
-def _gram(columns: Float32, threads: int) -> Float32:
+def _gram(columns: Float32, threads: int, advance: Advance) -> Float32:
     """Mean products of the images' features, plus one, which stands for an intercept."""
     gram = np.empty((columns.shape[1],) * 2, np.float32)
     blocks = spans(len(gram), _BLOCK)
+    pairs, done = [(a, b) for i, a in enumerate(blocks) for b in blocks[i:]], count(1)
 
     def fill(pair: tuple[slice, slice]) -> None:
         a, b = pair
         gram[a, b] = columns[:, a].T @ columns[:, b] / len(columns) + 1
         gram[b, a] = gram[a, b].T
+        advance(next(done) / len(pairs))
 
-    run_all(fill, [(a, b) for i, a in enumerate(blocks) for b in blocks[i:]], threads)
+    run_all(fill, pairs, threads)
     return gram
 
 

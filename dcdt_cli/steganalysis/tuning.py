@@ -9,6 +9,8 @@ from dcdt_cli.costs.exponents import LARGEST, Rule
 from dcdt_cli.errors import UsageError
 from dcdt_cli.steganalysis.scoring import Score
 
+PAPER_GRID = "0.3:1.5:0.1"
+
 _MOST_POINTS = 200
 
 

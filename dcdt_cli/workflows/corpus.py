@@ -1,8 +1,8 @@
-"""Gathering the covers of an experiment: one quality, no duplicates, each with its stego image."""
+"""Gathering the covers of an experiment: by quality, without repeats, each with its stego image."""
 
 import os
-from collections import Counter
 from collections.abc import Callable, Sequence
+from statistics import median_low
 
 from dcdt_cli.batch.inputs import STREAM, Input, find_inputs
 from dcdt_cli.batch.outputs import without_outputs
@@ -11,78 +11,88 @@ from dcdt_cli.errors import DcdtError, ImageError, UsageError
 from dcdt_cli.job import attempt
 from dcdt_cli.jpeg import markers, reader
 from dcdt_cli.jpeg.quality import estimate_quality
+from dcdt_cli.originals.load import RESIZE_QUALITY
 from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis.cache import digest
-from dcdt_cli.steganalysis.experiment import FEWEST_PAIRS, Pair
+from dcdt_cli.steganalysis.experiment import fewest_pairs
+from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.workflows.experiments import ExperimentOptions
 from dcdt_cli.workflows.stego_files import STEGO_ENDING
 
 _RELIABLE = 500
+_NEAR_QUALITIES = 3
+
+_Groups = dict[int, list[Pair]]
+_Warn = Callable[[str], None]
 
 
-def by_quality(
-    batch: Batch,
-    arguments: Sequence[str],
-    qualities: Sequence[int],
-    stegos: str | None = None,
-) -> dict[int, list[Pair]]:
-    """The pairs at each quality: originals at each of `qualities`, or else JPEGs at their own.
-
-    JPEGs may differ in quality only from one folder to the next.
-    """
-    if STREAM in arguments:
+def by_quality(batch: Batch, options: ExperimentOptions, stegos: str | None = None) -> _Groups:
+    """The pairs at each quality: JPEGs at their own, or pictures at each that is asked for."""
+    if STREAM in options.covers:
         raise UsageError("an experiment reads its covers many times, so not from standard input")
     warn = batch.reporter.warn
-    preparation = Preparation(quality=qualities[0] if qualities else None)
+    preparation = options.preparation(next(iter(options.qualities), RESIZE_QUALITY))
     twins = _stegos_by_stem(stegos, warn) if stegos else None
-    groups: dict[int, dict[str, Pair]] = {}
-    sources = [find_inputs([argument], warn, preparation) for argument in arguments]
-    loose = [found[0] for found in sources if not found[0].in_folder]
-    count = 0
-    for inputs in [*(found for found in sources if found[0].in_folder), loose]:
-        inputs = without_outputs(inputs, STEGO_ENDING, warn)
-        seen: Counter[int] = Counter()
-        for source in inputs:
-            found = attempt(_survey, twins, bool(qualities), source)
-            if isinstance(found, DcdtError):
-                batch.reporter.fail(source.path, found)
-                continue
-            quality, pair = found
-            seen[quality] += 1
-            groups.setdefault(quality, {}).setdefault(pair.content, pair)
-        _check_one_quality(seen)
-        count += seen.total()
+    found: list[tuple[int, Pair]] = []
+    for source in _sources(options.covers, preparation, warn):
+        surveyed = attempt(_survey, twins, preparation.compresses, source)
+        if isinstance(surveyed, DcdtError):
+            batch.reporter.fail(source.path, surveyed)
+        else:
+            found.append(surveyed)
 
-    if repeats := count - sum(map(len, groups.values())):
-        warn(f"{repeats} repeated covers are left out: copies would fall on both sides of a split")
-    fewest = min(map(len, groups.values()), default=0)
-    if fewest < FEWEST_PAIRS:
-        raise UsageError(
-            f"too few covers: {fewest} usable, where training takes at least {FEWEST_PAIRS},"
-            " and thousands for a figure to rely on"
-        )
-    if fewest < _RELIABLE:
+    groups = _grouped(_without_repeats(found, warn), _NEAR_QUALITIES if options.tile_side else 0)
+    groups = _large_enough(groups, fewest_pairs(options.tile_side), warn)
+    if (fewest := min(map(len, groups.values()))) < _RELIABLE and not options.tile_side:
         warn(f"only {fewest} covers: a detector trained on so few errs far more than a real one")
-    if any(
-        pair.stego and os.path.samefile(pair.cover, pair.stego)
-        for g in groups.values()
-        for pair in g.values()
-    ):
+    if any(pair.stego and os.path.samefile(pair.cover, pair.stego) for _, pair in found):
         warn("some covers are their own stego images, which no detector can tell apart")
-    if qualities:
-        return {quality: list(groups[0].values()) for quality in qualities}
-    return {quality: list(groups[quality].values()) for quality in sorted(groups)}
+    if preparation.compresses:
+        return dict.fromkeys(options.qualities or [RESIZE_QUALITY], groups[0])
+    return groups
 
 
-def _check_one_quality(seen: Counter[int]) -> None:
-    if len(seen) > 1:
-        counts = ", ".join(f"{count} at {quality}" for quality, count in seen.most_common(5))
+def _sources(arguments: Sequence[str], preparation: Preparation, warn: _Warn) -> list[Input]:
+    found = [find_inputs([argument], warn, preparation) for argument in arguments]
+    folders = [without_outputs(some, STEGO_ENDING, warn) for some in found if some[0].in_folder]
+    loose = [some[0] for some in found if not some[0].in_folder]
+    return [source for some in (*folders, loose) for source in some]
+
+
+def _without_repeats(found: Sequence[tuple[int, Pair]], warn: _Warn) -> list[tuple[int, Pair]]:
+    unique: dict[str, tuple[int, Pair]] = {}
+    for quality, pair in found:
+        unique.setdefault(pair.content, (quality, pair))
+    if repeats := len(found) - len(unique):
+        warn(f"{repeats} repeated covers are left out: copies would fall on both sides of a split")
+    return list(unique.values())
+
+
+def _grouped(found: Sequence[tuple[int, Pair]], gap: int) -> _Groups:
+    """Qualities up to `gap` apart count as their median, as a camera fits a table to each photo."""
+    runs: list[list[int]] = []
+    for quality in sorted(quality for quality, _ in found):
+        if not runs or quality - runs[-1][-1] > gap:
+            runs.append([])
+        runs[-1].append(quality)
+    return {median_low(run): [p for q, p in found if run[0] <= q <= run[-1]] for run in runs}
+
+
+def _large_enough(groups: _Groups, fewest: int, warn: _Warn) -> _Groups:
+    small = {quality: len(pairs) for quality, pairs in groups.items() if len(pairs) < fewest}
+    if len(small) == len(groups):
+        where = " at any one quality" if len(groups) > 1 else ""
         raise UsageError(
-            f"the covers have mixed qualities ({counts}{', ...' if len(seen) > 5 else ''});"
-            " a detector is trained for one, so give each quality a folder of its own"
+            f"too few covers: {max(small.values(), default=0)} usable{where}, where training takes"
+            f" at least {fewest}, and thousands for a figure to rely on"
         )
+    if small:
+        counts = ", ".join(f"{count} at {quality}" for quality, count in small.items())
+        warn(f"each quality is scored apart, and these have too few covers for that: {counts}")
+    return {quality: pairs for quality, pairs in groups.items() if quality not in small}
 
 
-def _stegos_by_stem(folder: str, warn: Callable[[str], None]) -> dict[str, Input]:
+def _stegos_by_stem(folder: str, warn: _Warn) -> dict[str, Input]:
     found: dict[str, Input] = {}
     for source in find_inputs([folder], warn):
         if found.setdefault(source.stem, source) is not source:
@@ -94,8 +104,8 @@ def _survey(twins: dict[str, Input] | None, originals: bool, cover: Input) -> tu
     data = cover.read()
     quality = 0 if originals else estimate_quality(reader.steps_of(markers.parse(data).quant[0]))
     if twins is None:
-        return quality, Pair(cover.path, None, digest(data, b""))
+        return quality, Pair(cover.path, digest(data))
     stego = twins.get(f"{cover.stem}.stego") or twins.get(cover.stem)
     if not stego:
         raise ImageError("no stego image has its name")
-    return quality, Pair(cover.path, stego.path, digest(data, stego.read()))
+    return quality, Pair(cover.path, digest(data), stego.path, digest(stego.read()))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcdt_cli import array_files
+from dcdt_cli.arrays import Float32
 from dcdt_cli.batch import outputs, per_image
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.batch.per_image import Destination, Outcome, Product, Task
@@ -17,7 +18,8 @@ from dcdt_cli.batch.runner import Batch
 from dcdt_cli.distortion import Costs
 from dcdt_cli.errors import UsageError
 from dcdt_cli.pictures import maps
-from dcdt_cli.simulator.sender import luminance_costs
+from dcdt_cli.simulator.payload import payload_bits
+from dcdt_cli.simulator.sender import luminance_costs, probabilities_at
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 
 FORMATS = ("npy", "npz", "mat", "png")
@@ -29,11 +31,12 @@ class CostOutput:
 
     path: str | None
     format: str | None
+    probabilities: bool = False  # whether to save β+ and β− too
 
     @property
     def default_suffix(self) -> str:
         """The suffix of the names that dcdt makes up."""
-        return f".{self.format or 'npy'}"
+        return f".{self.format or ('npz' if self.probabilities else 'npy')}"
 
     def suffix_for(self, task: Task) -> str:
         """The suffix that decides the format."""
@@ -67,25 +70,34 @@ def cost_files(
     ending = ".cost" + output.default_suffix
     inputs = covers.find(batch, arguments, ending)
     tasks = per_image.plan(batch, inputs, [Destination(output.path, ending)], covers.files)
-    compute = partial(_cost, output.suffix_for(tasks[0]), payload, batch.threads_for(len(tasks)))
+    suffix, threads = output.suffix_for(tasks[0]), batch.threads_for(len(tasks))
+    if output.probabilities and suffix not in (".npz", ".mat"):
+        raise UsageError("--probabilities saves four arrays, so it needs .npz or .mat")
+    compute = partial(_cost, suffix, output.probabilities, payload, threads)
     return per_image.execute(batch, tasks, covers.read, compute, "cost")
 
 
-def _cost(suffix: str, payload: float, threads: int, file: CoverFile) -> Product[CostReport]:
+def _cost(
+    suffix: str, with_beta: bool, payload: float, threads: int, file: CoverFile
+) -> Product[CostReport]:
     image, scheme = file.decode(), file.scheme
     costs = luminance_costs(image, scheme, payload, threads)
     exponent = scheme.exponent_at(image.quality)
     lost_direction = suffix == ".npy" and not np.array_equal(*costs)
     report = CostReport(scheme.name, exponent, image.quality, costs.rho_p1.shape, lost_direction)
-    return Product(report, [_encoded(costs, suffix)], notes_on(image))
+    more = {}
+    if with_beta:
+        (betas,) = probabilities_at([costs], payload_bits(image, payload, "luma"), threads)
+        more = dict(zip(("beta_p1", "beta_m1"), betas, strict=True))
+    return Product(report, [_encoded(costs, more, suffix)], notes_on(image))
 
 
-def _encoded(costs: Costs, suffix: str) -> bytes:
+def _encoded(costs: Costs, more: dict[str, Float32], suffix: str) -> bytes:
     if suffix == ".png":
         return maps.heat_map(np.minimum(*costs))
     out = io.BytesIO()
     if suffix == ".npy":
         np.save(out, np.minimum(*costs))
     else:
-        array_files.save(out, suffix, costs._asdict())
+        array_files.save(out, suffix, costs._asdict() | more)
     return out.getvalue()

@@ -9,11 +9,11 @@ from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.errors import DcdtError
 from dcdt_cli.jpeg.image import planes_of
-from dcdt_cli.originals.load import load
+from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.safety.recompression import was_recompressed
 from dcdt_cli.safety.rounding import is_near_lossless
 from dcdt_cli.steganalysis import detectors
-from dcdt_cli.steganalysis.experiment import Pair
+from dcdt_cli.steganalysis.pair import Pair
 
 _SAMPLE = 12
 _FEWEST = 3
@@ -24,7 +24,11 @@ _ATTACKS = {
 
 
 def advise_detectors(
-    batch: Batch, pairs: Sequence[Pair], quality: int, compress: bool, chosen: Sequence[str]
+    batch: Batch,
+    pairs: Sequence[Pair],
+    quality: int,
+    preparation: Preparation,
+    chosen: Sequence[str],
 ) -> None:
     """Look at a few of the covers, and warn of each attack that should join those `chosen`."""
     missing = _ATTACKS.keys() - {part for name in chosen for part in detectors.parts(name)}
@@ -32,7 +36,7 @@ def advise_detectors(
     counts: Counter[str] = Counter()
     for pair in sample:
         with contextlib.suppress(DcdtError):  # The experiment itself will name a bad file.
-            cover = load(Input(pair.cover).read(), quality if compress else None)
+            cover = preparation.apply(Input(pair.cover).read(), "")
             counts.update(name for name in missing if _ATTACKS[name][1](planes_of(cover)[0]))
     for name, count in sorted(counts.items()):
         if count >= _FEWEST:

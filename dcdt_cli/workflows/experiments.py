@@ -6,15 +6,26 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.costs.exponents import Exponent
+from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import UsageError
+from dcdt_cli.originals.load import check_options
+from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.steganalysis import tiles
 from dcdt_cli.steganalysis.cache import Cache
 from dcdt_cli.steganalysis.case import Case
-from dcdt_cli.steganalysis.classify import SPLITS
-from dcdt_cli.steganalysis.experiment import Experiment
-from dcdt_cli.steganalysis.scoring import Score
+from dcdt_cli.steganalysis.cnn.weights import Weights
+from dcdt_cli.steganalysis.experiment import NETWORK_STEPS, Experiment
+from dcdt_cli.steganalysis.scoring import Outcomes
+
+FALSE_ALARMS = 0.05
+"""The rate of false alarms at which the miss rate is reported."""
+
+_DIGITS = 5
 
 
 @dataclass(frozen=True)
@@ -22,21 +33,40 @@ class ExperimentOptions:
     """The covers of an experiment, and the conditions that all its cases share."""
 
     covers: Sequence[str]
-    qualities: Sequence[int] = ()  # to compress originals at; none if the covers are JPEGs
+    qualities: Sequence[int] = ()  # to compress the pictures at; none if they are used as they are
+    resize: int | None = None
     side_informed: bool = False
+    channels: str = "luma"
+    tile_side: int | None = None
     channel_from_cover: bool = False
     seed: int = 0
     method_parameters: object | None = None
+    network: Weights | None = None  # to use instead of training one for each case
+    network_steps: int = NETWORK_STEPS
     cache: Cache | None = None
 
     def __post_init__(self) -> None:
-        if self.side_informed and not self.qualities:
-            raise UsageError("--side-informed needs originals, and --quality")
+        for quality in self.qualities or [None]:
+            check_options(quality, self.resize)
+        if self.side_informed and not (self.qualities or self.resize):
+            raise UsageError("--side-informed needs originals and --quality, or --resize")
+        if self.tile_side is not None:
+            tiles.check_side(self.tile_side)
+        if self.seed < 0 or self.network_steps < 1:
+            raise UsageError("the seed must be 0 or more, and the network's steps 1 or more")
 
-    def scheme(self, method: str, exponent: Exponent) -> Scheme:
+    def preparation(self, quality: int) -> Preparation:
+        """How a file becomes a cover of this quality."""
+        return Preparation(quality, self.resize) if self.qualities or self.resize else Preparation()
+
+    def scheme(self, method: str | Function, exponent: Exponent) -> Scheme:
         """A method under these conditions."""
         return Scheme(
-            method, exponent, parameters=self.method_parameters, side_informed=self.side_informed
+            method,
+            exponent,
+            self.channels,
+            parameters=self.method_parameters,
+            side_informed=self.side_informed,
         )
 
     def case(self, scheme: Scheme, payload: float, quality: int) -> Case:
@@ -44,10 +74,11 @@ class ExperimentOptions:
         return Case(
             scheme,
             payload,
-            quality,
-            compress=bool(self.qualities),
+            self.preparation(quality),
             seed=self.seed,
             channel_from_cover=self.channel_from_cover,
+            tile_side=self.tile_side,
+            network=self.network,
         )
 
     @contextlib.contextmanager
@@ -55,7 +86,8 @@ class ExperimentOptions:
         """An experiment on the cache, or else on a temporary one."""
         with contextlib.ExitStack() as stack:
             cache = self.cache or Cache(stack.enter_context(tempfile.TemporaryDirectory()))
-            yield Experiment(batch, cache, batch.jobs, batch.reporter.fail)
+            yield Experiment(batch, cache, batch.jobs, batch.reporter.fail, self.network_steps)
+            cache.trim()
 
 
 class Result(NamedTuple):
@@ -74,18 +106,47 @@ class Result(NamedTuple):
     splits: int
 
     @classmethod
-    def of(cls, case: Case, detector: str, classifier: str, score: Score) -> "Result":
-        """Sum a score up."""
+    def of(
+        cls, case: Case, quality: int, detector: str, classifier: str, outcomes: Outcomes
+    ) -> "Result":
+        """Sum the outcomes up."""
+        score = outcomes.errors()
         return cls(
-            method=case.scheme.method,
-            exponent=case.exponent,
+            method=case.scheme.name,
+            exponent=case.scheme.exponent_at(quality),
             payload=case.payload,
-            quality=case.quality,
+            quality=quality,
             detector=detector,
             classifier=classifier,
-            pe=round(score.mean, 5),
-            pe_std=round(score.spread, 5),
-            pe_stderr=round(score.standard_error, 5),
+            pe=round(score.mean, _DIGITS),
+            pe_std=round(score.spread, _DIGITS),
+            pe_stderr=round(score.standard_error, _DIGITS),
             pairs=len(score.by_pair),
-            splits=SPLITS,
+            splits=len(score.by_split),
+        )
+
+
+class Details(NamedTuple):
+    """More measures of a result. The last four are None unless the photos were cut into tiles."""
+
+    auc: float
+    miss_rate: float
+    tiles: int | None = None
+    pe_photo: float | None = None
+    pe_photo_stderr: float | None = None
+    auc_photo: float | None = None
+
+    @classmethod
+    def of(cls, case: Case, outcomes: Outcomes) -> "Details":
+        """Sum the outcomes up."""
+        (found,) = outcomes.detection_rates(np.array([FALSE_ALARMS])).tolist()
+        details = cls(round(outcomes.area_under_curve(), _DIGITS), round(1 - found, _DIGITS))
+        if case.tile_side is None:
+            return details
+        photos = outcomes.pooled()
+        return details._replace(
+            tiles=len(outcomes.photos),
+            pe_photo=round(photos.errors().mean, _DIGITS),
+            pe_photo_stderr=round(photos.errors().standard_error, _DIGITS),
+            auc_photo=round(photos.area_under_curve(), _DIGITS),
         )

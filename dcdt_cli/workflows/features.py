@@ -16,8 +16,10 @@ from dcdt_cli.errors import DcdtError
 from dcdt_cli.job import Job
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
-from dcdt_cli.steganalysis.selection_channel import selection_channel
-from dcdt_cli.workflows.covers import CoverFile, CoverOptions
+from dcdt_cli.steganalysis.case import COVER, Case, Row
+from dcdt_cli.steganalysis.cnn.weights import Weights
+from dcdt_cli.steganalysis.own_code import with_own_code
+from dcdt_cli.workflows.covers import CoverOptions
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,8 @@ class FeatureOptions:
     detector: str
     covers: CoverOptions
     payload: float
+    network: Weights | None
     cache: Cache | None
-
-    @property
-    def settings(self) -> str:
-        """All that a row depends on besides the file."""
-        covers = self.covers
-        return repr(["features", self.detector, covers.preparation, covers.scheme, self.payload])
 
 
 class FeatureReport(NamedTuple):
@@ -46,32 +43,45 @@ class FeatureReport(NamedTuple):
 
 
 class _Work(NamedTuple):
-    """A file under the digest of its content, and its row once that is known."""
+    """A file under the digest of its content, and those of its feature sets that are known."""
 
     content: str
-    file_or_row: CoverFile | Float32
+    file: bytes
+    known: dict[Row, Float32]
 
 
 def save_features(
     batch: Batch, arguments: Sequence[str], options: FeatureOptions, output: str
 ) -> FeatureReport | None:
-    """Compute and save the rows. If every image fails, nothing is saved or returned."""
+    """Compute and save the rows. If every image fails, nothing is saved or returned.
+
+    The cache has them under the same names as an experiment's covers, so each reuses the other's.
+    """
     suffix = outputs.suffix_of(output, [".npz", ".mat"])
-    detectors.parts(options.detector)
+    detectors.check_network(options.detector, options.network)
     inputs = options.covers.find(batch, arguments)
     outputs.check_writable([output], batch.force)
+    shape = len(inputs), detectors.size_of(options.detector)
+    array_files.check_fits(output, shape[0] * shape[1] * np.dtype(np.float32).itemsize)
 
-    job = Job(partial(_load, options), partial(_compute, options), partial(_store, options))
-    table = np.empty((0, 0), np.float32)
+    covers, cache = options.covers, options.cache
+    case = Case(covers.scheme, options.payload, covers.preparation, network=options.network)
+    case = with_own_code(case, (source.read for source in inputs))
+    rows = [Row(part, COVER) for part in detectors.parts(options.detector)]
+    keys = {row: case.settings(row) for row in rows}
+    job = Job(
+        partial(_load, cache, keys), partial(_compute, case, rows), partial(_store, cache, keys)
+    )
+    table = np.empty(shape, np.float32)
     names: list[str] = []
-    for source, row in batch.run(job, inputs, "features"):
-        if isinstance(row, DcdtError):
-            batch.reporter.fail(source.path, row)
+    for source, known in batch.run(job, inputs, "features"):
+        if isinstance(known, DcdtError):
+            batch.reporter.fail(source.path, known)
             continue
-        if not names:
-            table = np.empty((len(inputs), len(row)), np.float32)
-        table[len(names)] = row
+        table[len(names)] = np.concatenate([known[row] for row in rows])
         names.append(source.path)
+    if cache:
+        cache.trim(keep=keys.values())
     if not names:
         return None
     with files.writing(output, replace=batch.force) as file:
@@ -79,24 +89,23 @@ def save_features(
     return FeatureReport(output, options.detector, len(names), table.shape[1])
 
 
-def _load(options: FeatureOptions, source: Input) -> _Work:
-    file = options.covers.read(source)
-    content = digest(file.data)
-    row = options.cache.get(options.settings, content) if options.cache else None
-    return _Work(content, file if row is None else row)
+def _load(cache: Cache | None, keys: dict[Row, str], source: Input) -> _Work:
+    file = source.read()
+    content = digest(file)
+    found = {row: cache.get(key, content) for row, key in keys.items()} if cache else {}
+    return _Work(
+        content, file, {row: values for row, values in found.items() if values is not None}
+    )
 
 
-def _compute(options: FeatureOptions, work: _Work) -> _Work:
-    file = work.file_or_row
-    if not isinstance(file, CoverFile):
-        return work
-    image = file.decode()
-    channel = partial(selection_channel, image, file.scheme, options.payload)
-    return _Work(work.content, detectors.extract(image, options.detector, channel))
+def _compute(case: Case, rows: Sequence[Row], work: _Work) -> _Work:
+    missing = [row for row in rows if row not in work.known]
+    computed = case.rows(missing, work.file, b"") if missing else []
+    return _Work(work.content, b"", work.known | dict(zip(missing, computed, strict=True)))
 
 
-def _store(options: FeatureOptions, _: Input, work: _Work) -> Float32:
-    row = np.asarray(work.file_or_row)
-    if options.cache and not options.cache.has(options.settings, work.content):
-        options.cache.put(options.settings, work.content, row)
-    return row
+def _store(cache: Cache | None, keys: dict[Row, str], _: Input, work: _Work) -> dict[Row, Float32]:
+    for row, key in keys.items():
+        if cache and not cache.has(key, work.content):
+            cache.put(key, work.content, work.known[row])
+    return work.known

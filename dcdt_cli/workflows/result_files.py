@@ -9,7 +9,7 @@ from dcdt_cli.batch import outputs
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.pictures import charts
 from dcdt_cli.text import printable
-from dcdt_cli.workflows.evaluate import Evaluation
+from dcdt_cli.workflows.evaluate import ROC_POINTS, Evaluation
 from dcdt_cli.workflows.tune_p import Curve
 
 
@@ -19,24 +19,31 @@ class ResultFiles:
 
     csv: str | None
     plot: str | None
+    roc: str | None = None
 
     def check(self, batch: Batch, *others: str | None) -> None:
         """Find what is wrong with these paths, and some `others`, before hours are spent."""
-        if self.plot is not None:
-            outputs.suffix_of(self.plot, [".png", ".svg", ".pdf"])
-        outputs.check_writable([self.csv, self.plot, *others], batch.force)
+        for chart in (self.plot, self.roc):
+            if chart is not None:
+                outputs.suffix_of(chart, [".png", ".svg", ".pdf"])
+        outputs.check_writable([self.csv, self.plot, self.roc, *others], batch.force)
 
     def save_evaluations(self, batch: Batch, rows: Sequence[Evaluation]) -> None:
-        """The chart has a panel for each detector, and a line for each method."""
+        """Each chart has a panel for each detector, and a line for each method."""
         if self.csv:
             batch.save(self.csv, _csv([row.fields() for row in rows]))
+        errors: dict[str, dict[str, list[charts.Point]]] = {}
+        curves: dict[str, dict[str, charts.Roc]] = {}
+        for label, result, *_, details, roc in rows:
+            title = f"{result.detector}, {result.classifier}, quality {result.quality}"
+            point = (result.payload, result.pe, result.pe_stderr)
+            errors.setdefault(title, {}).setdefault(label, []).append(point)
+            name = label if result.payload is None else f"{label}, {result.payload:g} bpnzAC"
+            curves.setdefault(title, {})[f"{name} (AUC {details.auc:.2f})"] = (ROC_POINTS, roc)
         if self.plot:
-            panels: dict[str, dict[str, list[charts.Point]]] = {}
-            for label, result, *_ in rows:
-                title = f"{result.detector}, {result.classifier}, quality {result.quality}"
-                point = (result.payload or 0, result.pe, result.pe_std)
-                panels.setdefault(title, {}).setdefault(label, []).append(point)
-            batch.save(self.plot, charts.draw(panels, "payload (bpnzAC)", self.plot))
+            batch.save(self.plot, charts.errors(errors, "Payload (bpnzAC)", self.plot))
+        if self.roc:
+            batch.save(self.roc, charts.roc_curves(curves, self.roc))
 
     def save_curves(self, batch: Batch, curves: Sequence[Curve]) -> None:
         """The chart has a line for each quality."""
@@ -45,14 +52,13 @@ class ResultFiles:
         if self.plot:
             lines = {
                 f"quality {curve.quality}": [
-                    (result.exponent or 0, result.pe, result.pe_stderr)
-                    for result, *_ in curve.trials
+                    (result.exponent, result.pe, result.pe_stderr) for result, *_ in curve.trials
                 ]
                 for curve in curves
             }
             first = curves[0].trials[0].result
             title = f"{first.method} against {first.detector}, {first.payload:g} bpnzAC"
-            batch.save(self.plot, charts.draw({title: lines}, "exponent p", self.plot))
+            batch.save(self.plot, charts.errors({title: lines}, "Exponent $p$", self.plot))
 
 
 def _csv(rows: Sequence[Mapping[str, object]]) -> bytes:

@@ -12,12 +12,23 @@ import warnings
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "1"
 
 import calls
+import classifiers
 import click
 import processes
 
 import dcdt_cli as dcdt
 
-SECTIONS = ("calls", "features", "coding", "limits", "start", "photo", "folder", "scale")
+SECTIONS = (
+    "calls",
+    "features",
+    "coding",
+    "limits",
+    "start",
+    "photo",
+    "folder",
+    "scale",
+    "ensemble",
+)
 
 
 @click.command(help=__doc__)
@@ -38,6 +49,7 @@ def main(originals, photo, folder, pystc, only):
         "photo": lambda: photo and processes.large_photo(photo),
         "folder": lambda: folder and processes.folder(folder),
         "scale": lambda: photo and processes.scale(photo),
+        "ensemble": lambda: folder and classifiers.ensembles(folder),
     }
     for name in only or SECTIONS:
         sections[name]()

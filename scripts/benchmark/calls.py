@@ -123,7 +123,7 @@ def features(data):
     image = dcdt.read(data)
     work = {
         f"`{name}`": (partial(dcdt.features, image, name), f"sealwatch {name}")
-        for name in ("gfr", "ccjrm", "dctr", "sca-gfr", "esi")
+        for name in ("gfr", "ccjrm", "dctr", "pharm", "sca-gfr", "esi")
     }
     try:
         import sealwatch
@@ -136,8 +136,14 @@ def features(data):
             "sealwatch gfr": lambda: sealwatch.gfr.extract_from_file(file.name, qf=75),
             "sealwatch ccjrm": lambda: sealwatch.ccjrm.extract_from_file(file.name),
             "sealwatch dctr": lambda: sealwatch.dctr.extract_from_file(file.name, qf=75),
+            "sealwatch pharm": lambda: sealwatch.pharm.extract_from_file(
+                file.name, num_projections=900
+            ),
         }
-        return compare(work, peers, 2)
+        compare(work, peers, 2)
+        theirs = np.concatenate([np.ravel(part) for part in peers["sealwatch pharm"]().values()])
+    ours = dcdt.features(image, "pharm") * image.coefficients[0].size / 16
+    print(f"\nPHARM's counts differ from sealwatch's by {np.abs(ours - theirs).max():.0f} at most.")
 
 
 def coding_loss(files, pystc):

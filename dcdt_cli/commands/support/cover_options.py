@@ -29,6 +29,8 @@ from dcdt_cli.workflows.stego_files import StegoOutputs
 # This stands for a cost file until it is read, so that a conflict shows before any work.
 _UNREAD = np.empty((0, 0), np.float32)
 
+OWN_METHOD_HELP = "Give your own as file.py:function or package.module:function."
+
 height = option(
     "--height",
     type=click.IntRange(HEIGHTS[0], HEIGHTS[-1]),
@@ -75,11 +77,11 @@ _strip_metadata = option(
 def _method(default: str) -> Decorator:
     return option(
         "--method",
-        type=click.Choice(list(METHODS)),
+        shell_complete=lambda _, __, typed: [name for name in METHODS if name.startswith(typed)],
         metavar="NAME",
         section=RESEARCH,
         help=f"The cost function, which decides where the changes go: {', '.join(METHODS)}."
-        f"  [default: {default}]",
+        f" {OWN_METHOD_HELP}  [default: {default}]",
     )
 
 
@@ -136,7 +138,7 @@ _side_informed = option(
     help="When dcdt compresses the cover itself, let the rounding errors guide the changes."
     "  [default: on]",
 )
-_channels = option(
+channels = option(
     "--channels",
     type=click.Choice(["luma", "all"]),
     default="luma",
@@ -184,8 +186,8 @@ _costing = (method_parameters, _spatial_cost, _side_informed)
 
 for_features = _covers_with(_compressing)
 for_costs = _covers_with(_compressing, *_costing)
-for_simulation = _covers_with(_preparing, *_costing, _costs, _channels)
-for_messages = _covers_with(_preparing, *_costing, _costs, _channels, for_messages=True)
+for_simulation = _covers_with(_preparing, *_costing, _costs, channels)
+for_messages = _covers_with(_preparing, *_costing, _costs, channels, for_messages=True)
 
 stego_outputs = bundle(
     "outputs",

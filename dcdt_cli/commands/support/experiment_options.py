@@ -15,37 +15,51 @@ from dcdt_cli.commands.support.parsing import (
 )
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.errors import UsageError
-from dcdt_cli.steganalysis.cache import Cache, default_folder
+from dcdt_cli.steganalysis.cache import DEFAULT_GIGABYTES, Cache, default_folder, limit_of
 from dcdt_cli.steganalysis.classify import CLASSIFIERS
+from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.detectors import DETECTORS
+from dcdt_cli.steganalysis.experiment import NETWORK_STEPS
 from dcdt_cli.workflows.experiments import ExperimentOptions
 from dcdt_cli.workflows.result_files import ResultFiles
 
 DETECTOR_HELP = (
     f"The features that the detector looks at: {', '.join(DETECTORS)}."
-    " Join several with +, or give union for all the large sets."
+    " Join several with +, or give union for gfr, sca-gfr, ccjrm, dctr and esi together."
 )
 CLASSIFIER = click.Choice(CLASSIFIERS)
 CLASSIFIER_HELP = "The paper's ensemble of linear discriminants, or a single, quicker one."
 
 
-def _cache(cache_folder: str | None, no_cache: bool) -> Cache | None:
-    return None if no_cache else Cache(cache_folder or default_folder())
+def _cache(cache_folder: str | None, limit: str | None, no_cache: bool = False) -> Cache | None:
+    return None if no_cache else Cache(cache_folder or default_folder(), limit_of(limit))
 
 
-cache = bundle(
-    "cache",
-    _cache,
-    option(
-        "--cache",
-        "cache_folder",
-        type=click.Path(file_okay=False),
-        envvar="DCDT_CACHE",
-        metavar="DIR",
-        section=BATCHES,
-        help="Where features are kept, so that a run can resume.  [default: ~/.cache/dcdt]",
-    ),
-    option("--no-cache", is_flag=True, section=BATCHES, help="Keep nothing after the run."),
+_cache_folder = option(
+    "--cache",
+    "cache_folder",
+    type=click.Path(file_okay=False),
+    metavar="DIR",
+    section=BATCHES,
+    help="Where features are kept, so that a run can resume.  [default: ~/.cache/dcdt]",
+)
+_cache_limit = option(
+    "--cache-limit",
+    "limit",
+    metavar="GB",
+    section=BATCHES,
+    help="Past this size, what was used longest ago is deleted from the cache."
+    f"  [default: {DEFAULT_GIGABYTES}]",
+)
+_no_cache = option("--no-cache", is_flag=True, section=BATCHES, help="Keep nothing after the run.")
+cache = bundle("cache", _cache, _cache_folder, _cache_limit, _no_cache)
+existing_cache = bundle("store", _cache, _cache_folder, _cache_limit)
+network = option(
+    "--network",
+    metavar="FILE",
+    callback=lambda _, __, path: None if path is None else Weights.read(path),
+    section=RESEARCH,
+    help="The trained network for cnn, from `dcdt evaluate --save-network`.",
 )
 experiment = bundle(
     "options",
@@ -61,10 +75,27 @@ experiment = bundle(
         help="Take lossless originals, and compress them at each JPEG quality given.",
     ),
     option(
+        "--resize",
+        type=click.IntRange(1),
+        metavar="PIXELS",
+        section=COVERS,
+        help="Scale the pictures down to this long side and compress them, as embed --resize does.",
+    ),
+    option(
+        "--tiles",
+        "tile_side",
+        type=int,
+        metavar="SIDE",
+        section=COVERS,
+        help="For full-size photos: embed in each whole, cut it into tiles of this many pixels, and"
+        " report the error for a tile and for a photo. 256 is usual.",
+    ),
+    cover_options.channels,
+    option(
         "--side-informed",
         is_flag=True,
         section=COVERS,
-        help="With --quality, let the rounding errors guide the changes.",
+        help="With --quality or --resize, let the rounding errors guide the changes.",
     ),
     option(
         "--sca-from-cover",
@@ -83,15 +114,24 @@ experiment = bundle(
         section=RESEARCH,
         help="Fixes the embedding's random draws, and the splits into training and test covers.",
     ),
+    network,
+    option(
+        "--network-steps",
+        type=click.IntRange(1),
+        default=NETWORK_STEPS,
+        show_default=True,
+        metavar="N",
+        section=RESEARCH,
+        help="How long cnn trains. The default takes about a quarter of an hour on two cores.",
+    ),
     cover_options.method_parameters,
     cache,
 )
-result_files = bundle(
-    "files",
-    ResultFiles,
-    option("--csv", type=OUTPUT, metavar="FILE", help="Save the results as CSV; - for stdout."),
-    option("--plot", metavar="FILE", help="Draw the results as .png, .svg or .pdf."),
-)
+_csv = option("--csv", type=OUTPUT, metavar="FILE", help="Save the results as CSV; - for stdout.")
+_plot = option("--plot", metavar="FILE", help="Draw the errors as .png, .svg or .pdf.")
+_roc = option("--roc", metavar="FILE", help="Draw the ROC curves as .png, .svg or .pdf.")
+result_files = bundle("files", ResultFiles, _csv, _plot)
+result_files_with_roc = bundle("files", ResultFiles, _csv, _plot, _roc)
 run = run_options.run(run_options.force, run_options.scheduler)
 
 

@@ -15,20 +15,17 @@ from dcdt_cli.costs.plus import inputs
 from dcdt_cli.costs.plus.base import base_costs
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.steganalysis.extractors.modes import GROUP_COUNT, GROUPS
 
 _BINS, _MAGNITUDES = 12, 4
 _THIRD = np.full(3, 1 / 3)
-# Modes are pooled with their transposes, and the highest ones by diagonal.
-_LOW, _HIGH = np.minimum(*np.ogrid[:8, :8]), np.maximum(*np.ogrid[:8, :8])
-_NAMES = np.where(_LOW + _HIGH < 7, 8 * _LOW + _HIGH, 64 + np.minimum(_LOW + _HIGH, 10))
-_GROUPS = np.unique(_NAMES, return_inverse=True)[1].reshape(8, 8)
-_CELLS = (_GROUPS.max() + 1) * _MAGNITUDES * _BINS
+_CELLS = GROUP_COUNT * _MAGNITUDES * _BINS
 
 
 def esi(plane: Plane, quality: int, beta: Float32) -> Float32:
     """11,520 values: each histogram plain, and weighted by the change probabilities `beta`."""
     y = plane.coefficients
-    group = np.tile(_GROUPS, (len(y) // 8, y.shape[1] // 8))
+    group = np.tile(GROUPS, (len(y) // 8, y.shape[1] // 8))
     row = ((group * _MAGNITUDES + np.minimum(np.abs(y), _MAGNITUDES - 1)) * _BINS).ravel()
     sign, weights = np.sign(y).astype(np.float32), beta.ravel().astype(np.float64)
     histograms = []
