@@ -73,7 +73,8 @@ class Batch:
         """Show a bar with the time left, on a terminal."""
         if total < 2 or not self._shows_progress:
             return steps
-        return iter(_bar(iterable=steps, desc=label, total=total, unit=unit))
+        counted: Iterator[Any] = iter(_bar(iterable=steps, desc=label, total=total, unit=unit))
+        return counted
 
     @contextlib.contextmanager
     def meter(self, label: str) -> Iterator[Callable[[float], None]]:

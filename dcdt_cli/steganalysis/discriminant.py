@@ -15,6 +15,7 @@ from dcdt_cli.arrays import AnyArray, Float32
 from dcdt_cli.steganalysis.splits import Splits
 
 _LEAST_RIDGE = 1e-5  # Features have unit variance, and single precision needs about this much.
+_SIGNS: AnyArray = np.array([-1, 1], np.float32)
 
 
 class Votes(NamedTuple):
@@ -31,7 +32,7 @@ def fit_and_vote(
     subspace = features[rng.choice(len(features), sizes[-1], replace=False)].reshape(sizes[-1], -1)
     photos = splits.photos[-1] + 1
     draws = np.bincount(rng.integers(photos, size=photos), minlength=photos)[splits.photos]
-    drawn = np.flatnonzero((draws > 0) & splits.trains_on.any(axis=0)[splits.groups])
+    drawn = np.flatnonzero((draws > 0) & splits.is_training.any(axis=0))
     drawn = drawn[np.argsort(splits.groups[drawn], kind="stable")]
     # A pair that is drawn twice enters once, with twice the weight. Its images lie side by side.
     images = np.add.outer(drawn, [0, len(draws)]).ravel()
@@ -49,7 +50,7 @@ def fit_and_vote(
     )
 
     projections = directions @ subspace
-    signed = np.kron(weights, np.float32([-1, 1])).repeat(len(sizes), axis=0)
+    signed = np.kron(weights, _SIGNS).repeat(len(sizes), axis=0)
     thresholds = _thresholds(projections[:, images], signed)
     votes = 2 * (projections > thresholds[:, None]).astype(np.int16) - 1
     return Votes(votes.reshape(len(totals), len(sizes), 2, -1), draws == 0)

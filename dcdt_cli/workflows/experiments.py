@@ -46,7 +46,7 @@ class ExperimentOptions:
     cache: Cache | None = None
 
     def __post_init__(self) -> None:
-        for quality in self.qualities or [None]:
+        for quality in (None, *self.qualities):
             check_options(quality, self.resize)
         if self.side_informed and not (self.qualities or self.resize):
             raise UsageError("--side-informed needs originals and --quality, or --resize")

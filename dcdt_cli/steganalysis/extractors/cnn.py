@@ -15,7 +15,7 @@ import torch
 from dcdt_cli.arrays import AnyArray, Float32, Float64, Index
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.steganalysis.cnn.inputs import View, likely_only
-from dcdt_cli.steganalysis.cnn.network import CHANNELS, REACH, Network
+from dcdt_cli.steganalysis.cnn.network import REACH, Network
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.extractors.modes import GROUP_COUNT, GROUPS
 from dcdt_cli.threads import spans
@@ -83,7 +83,7 @@ def _sums(groups: Index, y: AnyArray, beta: Float32, log_odds: Float32, hidden: 
     (by_verdict,) = _pooled([beta], (magnitude, _MAGNITUDES), *verdict)
     by_magnitude = (np.equal.outer(np.arange(_MAGNITUDES), magnitude) * beta) @ hidden
     by_cell = np.column_stack([by_mode.sum(axis=1), by_mode, by_level])
-    return _Sums(by_cell, by_verdict, by_magnitude.reshape(_MAGNITUDES * CHANNELS))
+    return _Sums(by_cell, by_verdict, by_magnitude.ravel().astype(np.float64))
 
 
 def _binned(values: Float32, edges: tuple[float, ...]) -> tuple[Index, int]:
