@@ -23,11 +23,13 @@ from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.safety.recompression import was_recompressed
 from dcdt_cli.safety.rounding import decoding_errors, is_near_lossless
+from dcdt_cli.steganalysis.extractors.recompression import impossible_shares
 
 FIRST = (50, 70, 74, 75, 80, 85, 88, 90, 92, 94, 95, 97)
 SECOND = (75, 80, 90, 92, 95, 98)
 SCALES = (0.95, 0.85, 0.75, 0.65, 0.55, 0.45, 0.35)
 KILOBYTE = 1000
+TOLERANCE_OF_ONE = 2  # its place among the results of impossible_shares
 
 
 def saved(picture, *qualities):
@@ -41,14 +43,6 @@ def saved(picture, *qualities):
 def with_message(cover, size):
     payload = 8 * (size + FRAMING_BYTES) / cover.nzac
     return dcdt.simulate(cover, payload, seed=0, method="dcdt-plus")
-
-
-def impossible_share(image, first_steps):
-    """The share of AC coefficients that no multiple of the first table's steps rounds to."""
-    steps = image.quant_tables[0]
-    remainder = blocks(image.coefficients[0]) * steps % first_steps
-    impossible = 2 * np.minimum(remainder, first_steps - remainder) > steps
-    return impossible.reshape(-1, 64)[:, 1:].mean()
 
 
 def error_variance(image):
@@ -75,7 +69,7 @@ def table(header, rows):
 
 def first_table_attack(picture, quality):
     steps = dcdt.read(saved(picture, quality)).quant_tables[0]
-    return lambda image: impossible_share(image, steps)
+    return lambda image: impossible_shares(planes_of(image)[0], steps)[TOLERANCE_OF_ONE]
 
 
 def pairs(pictures):

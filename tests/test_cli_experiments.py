@@ -117,8 +117,8 @@ def test_each_folder_of_stego_images_gets_a_row_and_latex_keeps_its_name_as_text
     assert many["miss_rate"] < few["miss_rate"]
     lines = cli(f"{words} --latex").out.splitlines()
     cell = f"{100 * few['pe']:.2f} $\\pm$ {100 * few['pe_stderr']:.2f}"
-    assert lines[1] == r"\begin{tabular}{llr}"
-    assert lines[5] == rf"dctr & few\_1\% & {cell} \\"
+    assert lines[3] == r"\begin{tabular}{llr}"
+    assert lines[7] == rf"dctr & few\_1\% & {cell} \\"
 
 
 @pytest.mark.parametrize("more", ["", "--channels all", "--resize 128 --side-informed"])

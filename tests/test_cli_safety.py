@@ -136,3 +136,14 @@ def test_a_folder_is_resized_whatever_its_formats(cli, album, here):
     ran = cli("capacity album --quality 80 --json")
     assert [record["file"] for record in ran.records] == ["album/e.png"]
     assert "skipped 4 of 5 images (4 JPEG)" in ran.err
+
+
+def test_a_resize_that_is_too_slight_says_so_and_offers_to_leave_it_out(cli):
+    (found,) = cli("inspect cover.jpg --resize 200 --json").records
+    assert "--resize 152" in found["remedies"]["recompressed"]
+    assert "neither --resize" in found["remedies"]["recompressed"]
+
+
+def test_a_file_name_that_text_swallowed_is_pointed_out(cli):
+    assert "only that name is hidden" in cli("embed --text msg.bin cover.jpg").err
+    assert "put a bare one last" in cli("embed --text cover.jpg", status=2).err

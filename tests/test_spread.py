@@ -102,6 +102,18 @@ def test_a_set_is_advised_more_than_one_cover_but_less_than_their_sum():
     assert 1.3 * max(each) < dcdt.capacity_spread(covers).advised_bytes < 0.7 * sum(each)
 
 
+def test_more_covers_are_never_advised_less_than_the_best_of_them_alone():
+    covers = [dcdt.read(jpeg(GRAVEL, quality=quality)) for quality in (75, 95, 60, 90, 75, 85)]
+    alone = [dcdt.capacity_spread([cover]).advised_bytes for cover in covers]
+    together = [dcdt.capacity_spread(covers[:count]).advised_bytes for count in range(1, 7)]
+    assert min(np.subtract(together, np.maximum.accumulate(alone))) >= 0 < min(alone)
+
+
+def test_one_path_is_not_taken_for_a_list_of_characters():
+    with pytest.raises(TypeError, match="give a list"):
+        dcdt.capacity_spread("album")
+
+
 def test_few_keys_come_from_the_passphrase_however_many_the_photos(derivations):
     covers, message = album(100), random_bytes(5000)
     stegos = spread(covers, message, "key")

@@ -3,7 +3,7 @@
 import operator
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from dcdt_cli.api.images import read
 from dcdt_cli.cores import core_count
@@ -27,6 +27,15 @@ def thread_count(jobs: int | None) -> int:
 def opened(source: ImageSource) -> Image:
     """The image, read now if it was given as a path."""
     return source if isinstance(source, Image) else read(source)
+
+
+def listed(sources: Iterable[ImageSource]) -> list[ImageSource]:
+    """Several images or paths. One path alone would pass for a list of its characters."""
+    if isinstance(sources, str | bytes | os.PathLike | Image):
+        raise TypeError(
+            "give a list of images or paths, such as sorted(Path(folder).glob('*.jpg'))"
+        )
+    return list(sources)
 
 
 def message_from(message: bytes | None, text: str | None, attach: Attach | None) -> Message:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 
-from dcdt_cli.api.arguments import Attach, ImageSource, message_from, opened, thread_count
+from dcdt_cli.api.arguments import Attach, ImageSource, listed, message_from, opened, thread_count
 from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
@@ -70,7 +70,7 @@ def embed_spread(
     b'hello'
     """
     keys.normalize(passphrase)
-    covers, scheme, threads = list(covers), _scheme(method, channels), thread_count(jobs)
+    covers, scheme, threads = listed(covers), _scheme(method, channels), thread_count(jobs)
     code = CodeOptions(height, max_payload)
     request = Request(message_from(message, text, attach), code, passphrase is not None, strict)
     found = [sending.Candidate.of(opened(cover), scheme, max_payload, threads) for cover in covers]
@@ -117,7 +117,9 @@ def capacity_spread(
     True
     """
     scheme, threads = _scheme(method, channels), thread_count(jobs)
-    return Album([Survey.of(opened(c), scheme, max_payload, threads) for c in covers]).sizes()
+    return Album(
+        [Survey.of(opened(c), scheme, max_payload, threads) for c in listed(covers)]
+    ).sizes()
 
 
 def _scheme(method: str | Function | None, channels: str) -> Scheme:

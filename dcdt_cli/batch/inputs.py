@@ -79,7 +79,9 @@ def _images_in(
     counts = ", ".join(f"{count} {kind}" for kind, count in skipped.most_common())
     compresses, hint = preparation and preparation.compresses, ""
     if preparation and not compresses and skipped.keys() & formats.PICTURES:
-        hint = "; to make covers from other formats, give --quality, or --resize when embedding"
+        hint = "; to make covers from other formats, give --resize or --quality"
+    elif compresses and skipped.keys() <= set(formats.PICTURES):
+        hint = "; beside lossless originals, these count as copies, unless you name them"
     if not found:
         what = "picture that dcdt can decode" if compresses else "JPEG"
         others = f", only {counts}" if skipped else ""

@@ -79,16 +79,21 @@ def _show(
     if console.as_json:
         console.record({**paths, **_fields(report)})
     elif report.data is not None:
-        if report.kind == Kind.ATTACHMENTS:
-            name = next(name for name, size in report.sizes.items() if size is not None)
-            console.inform(f"the attachment's name is {name}; --into DIR saves it under that")
+        _tell_name(console, report)
         console.write(_fit_for_stdout(report.data))
     elif delivery.only_list:
         console.lines(_listing(report, paths.get("file")))
     elif not console.quiet and delivery.into:
         console.lines(os.path.join(delivery.into, name) for name in report.sizes)
     elif not console.quiet:
+        _tell_name(console, report)
         console.line(f"{paths['output']}: {report.size} bytes")
+
+
+def _tell_name(console: Console, report: ExtractReport) -> None:
+    if report.kind == Kind.ATTACHMENTS:
+        name = next(name for name, size in report.sizes.items() if size is not None)
+        console.inform(f"the attachment's name is {name}; --into DIR saves it under that")
 
 
 def _fields(report: ExtractReport) -> dict[str, object]:
@@ -113,5 +118,7 @@ def _fit_for_stdout(data: bytes) -> bytes:
         return data
     text = data.decode(errors="surrogateescape").replace("\r\n", "\n")
     if any(is_control(c) for c in set(text) - {"\n", "\t"}):
-        raise UsageError(f"the message is {len(data)} bytes of binary data; give -o FILE")
+        raise UsageError(
+            f"the message's {len(data)} bytes are not all printable text; give -o FILE"
+        )
     return data if text.endswith("\n") or not text else data + b"\n"

@@ -102,6 +102,8 @@ def run(arguments: list[str]) -> int:
         return UsageError.exit_status
     except click.UsageError as error:
         console.error(error.format_message())
+        if isinstance(error, click.MissingParameter) and {"-p", "--text"} & set(arguments):
+            console.note("-p and --text take the next word as their value, so put a bare one last")
         console.note(f"see '{error.ctx.command_path if error.ctx else 'dcdt'} --help'")
         return UsageError.exit_status
     except Exception as error:

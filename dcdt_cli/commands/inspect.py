@@ -15,7 +15,11 @@ from dcdt_cli.workflows.inspect import inspect_files
     "dcdt inspect photos/            lists the best covers first",
 )
 @run_options.inputs("IMAGE")
-@option("--spread", is_flag=True, help="With --json, end with the sizes for all covers together.")
+@option(
+    "--spread",
+    is_flag=True,
+    help="End the JSON with the sizes for all covers together, as the plain text always does.",
+)
 @cover_options.for_messages
 @cover_options.max_payload
 @run_options.run()

@@ -36,6 +36,8 @@ def spatial(cost: SpatialCost, plane: Plane, size: tuple[int, int], exponent: fl
 
 
 def _checked(values: object, what: str, shapes: list[tuple[int, ...]]) -> Float32:
+    if values is None:
+        raise UsageError(f"the function returned None, and not the {what}")
     array = as_tiled(np.asarray(values))
     if array.dtype.kind not in "fiu":
         raise UsageError(f"the {what} must be real numbers, not {array.dtype}")

@@ -35,6 +35,8 @@ class Message(NamedTuple):
     @classmethod
     def of_text(cls, text: str) -> "Message":
         """Text, as UTF-8."""
+        if not isinstance(text, str):
+            raise TypeError(f"text must be a string, not {type(text).__name__}")
         try:
             return cls(text.encode(), Kind.TEXT)
         except UnicodeEncodeError:

@@ -5,7 +5,7 @@ import logging
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import TYPE_CHECKING, Any
 
 from dcdt_cli.arrays import Float64
@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Point = tuple[float | None, float, float]  # x if it is known, and P_E and its standard error
-Roc = tuple[Float64, Float64]  # rates of false alarms, and of detections
+Roc = tuple[str, Float64, Float64]  # its label, and rates of false alarms, and of detections
 
 _COLUMNS = 3
 _MOST_TICKS = 8
 _MARKERS = "osD^vP*X<"  # There are ten colours, so nine markers give many pairs.
-_DASHES = ("-", "--", "-.")
-_GUESSING = {"color": "0.45", "linewidth": 0.8, "linestyle": ":"}
+_DASHES = ("-", "--", "-.", (0, (1, 1)), (0, (6, 1, 1, 1, 1, 1)))
+_GUESSING: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": ":"}
 
 
 def errors(panels: Mapping[str, Mapping[str, Sequence[Point]]], x_label: str, path: str) -> bytes:
@@ -36,7 +36,7 @@ def errors(panels: Mapping[str, Mapping[str, Sequence[Point]]], x_label: str, pa
     for axes, lines in zip(grid, panels.values(), strict=True):
         for name, points in lines.items():
             handles[name] = _line(axes, points, names.index(name))
-        guessing = axes.axhline(50, **_GUESSING)  # type: ignore[arg-type]
+        guessing = axes.axhline(50, **_GUESSING)
     known = {x for lines in panels.values() for line in lines.values() for x, *_ in line} - {None}
     if len(known) <= _MOST_TICKS and _are_apart(ticks := sorted(x or 0.0 for x in known)):
         grid[0].set_xticks(ticks, [f"{x:g}" for x in ticks])
@@ -48,17 +48,20 @@ def errors(panels: Mapping[str, Mapping[str, Sequence[Point]]], x_label: str, pa
     return _saved(figure, path)
 
 
-def roc_curves(panels: Mapping[str, Mapping[str, Roc]], path: str) -> bytes:
-    """ROC curves, with a panel for each title, in the format that `path` names."""
-    figure, grid = _figure(panels, 4.0)
-    for axes, curves in zip(grid, panels.values(), strict=True):
+def roc_curves(panels: Mapping[str, Mapping[str, Sequence[Roc]]], path: str) -> bytes:
+    """ROC curves, with a panel for each title. A name has the colour that `errors` gives it."""
+    count = max(sum(map(len, lines.values())) for lines in panels.values())
+    figure, grid = _figure(panels, 3.6 + 0.2 * count)
+    names = list(dict.fromkeys(name for lines in panels.values() for name in lines))
+    for axes, lines in zip(grid, panels.values(), strict=True):
         handles = {}
-        for index, (name, (alarms, hits)) in enumerate(curves.items()):
-            style = _DASHES[index % len(_DASHES)]
-            (handles[name],) = axes.plot(100 * alarms, 100 * hits, style, color=f"C{index}")
-        (handles["guessing"],) = axes.plot([0, 100], [0, 100], **_GUESSING)  # type: ignore[arg-type]
+        for name, curves in lines.items():
+            for (label, alarms, hits), dashes in zip(curves, cycle(_DASHES)):
+                colour = f"C{names.index(name)}"
+                (handles[label],) = axes.plot(100 * alarms, 100 * hits, color=colour, ls=dashes)
+        axes.axline((0, 0), slope=1, **_GUESSING)
         axes.set(xlim=(0, 100), ylim=(0, 100))
-        _legend(axes, handles, loc="lower right")
+        _legend(axes, handles, loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False)
     _label(grid, "False alarms (%)", "Stego images detected (%)")
     return _saved(figure, path)
 

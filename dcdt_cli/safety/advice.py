@@ -30,11 +30,12 @@ _DEFLECTION_AT_45_PERCENT = 0.2513
 _MARGIN = 1.25  # The advice still holds for a detector whose score moves this many times as far.
 ALLOWED_DEFLECTION = _DEFLECTION_AT_45_PERCENT / _MARGIN
 
-# The highest sensitivity that was measured on any source, at each of two qualities.
-_QUALITIES = (75, 90)
-_WITH_ROUNDING_ERRORS = (0.02, 0.05)
-_DCDT_PLUS = (0.03, 0.086)
-_OTHER_METHODS = (0.1, 0.2)
+# The highest sensitivity that was measured on any source.
+_DCDT_PLUS = 0.075
+_OTHER_METHODS = 0.22
+_WITH_ROUNDING_ERRORS = 0.025
+# That last was measured up to the first of these qualities. By the second, no gain is assumed.
+_QUALITIES = (80, 95)
 
 _CHEAPEST_IN_NATS = np.geomspace(30, 0.1, 64)
 
@@ -74,9 +75,7 @@ def exposure_curve(cover: Image, threads: int = 1) -> tuple[Float64, Float64]:
 
 def _sensitivity(cover: Image, scheme: Scheme) -> float:
     if scheme.method != MESSAGE_METHOD:
-        measured = _OTHER_METHODS
-    elif scheme.is_informed(planes_of(cover)[0]):
-        measured = _WITH_ROUNDING_ERRORS
-    else:
-        measured = _DCDT_PLUS
-    return float(np.exp(np.interp(cover.quality, _QUALITIES, np.log(measured))))
+        return _OTHER_METHODS
+    if not scheme.is_informed(planes_of(cover)[0]):
+        return _DCDT_PLUS
+    return float(np.interp(cover.quality, _QUALITIES, (_WITH_ROUNDING_ERRORS, _DCDT_PLUS)))

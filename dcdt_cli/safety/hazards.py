@@ -13,6 +13,7 @@ LARGEST_SAFE_SCALE = 0.6
 """Scaling a picture down this far, or further, removes the traces of its lossy compression."""
 
 _USUAL_SIDE = 1600
+_SMALLEST_USEFUL_SIDE = 128
 
 SYNTHETIC = Hazard(
     "synthetic",
@@ -59,20 +60,26 @@ OF_THE_MESSAGE = (NO_PASSPHRASE, EMPTY_MESSAGE, PASSPHRASE_IS_FILE)
 def of_cover(cover: Image) -> Iterator[Hazard]:
     """The hazards of embedding anything in `cover`, the gravest first."""
     luminance = planes_of(cover)[0]
-    if _keeps_earlier_compression(cover):
+    origin = cover._origin
+    if origin and origin.lossy and origin.scale > LARGEST_SAFE_SCALE:
+        as_it_is = ", or give neither --resize nor --quality" if origin.kind == "JPEG" else ""
+        yield Hazard(
+            "recompressed",
+            f"it keeps {origin.scale:.0%} of its width, so traces of its file's own compression"
+            " remain, and changes stand out against them",
+            _scale_down(cover) + as_it_is,
+        )
+    elif was_recompressed(luminance):
         yield Hazard(
             "recompressed",
             "it was compressed before, and changes stand out against the traces of that",
-            f"give --resize {suggested_side(cover)}, or use the camera's original",
+            f"{_scale_down(cover)}, or use the camera's original",
         )
     if is_near_lossless(luminance):
-        lower = (
-            "give a lower --quality" if cover._origin else f"give --resize {suggested_side(cover)}"
-        )
         yield Hazard(
             "near-lossless",
             "its quality is so high that changes show in how its pixels round",
-            lower,
+            "give a lower --quality" if origin else _scale_down(cover),
         )
     if looks_synthetic(luminance):
         yield SYNTHETIC
@@ -94,7 +101,7 @@ def of_size(packed_bytes: int, advised_bytes: int) -> Iterator[Hazard]:
 
 def of_spread_size(packed_bytes: int, advised_bytes: int) -> Iterator[Hazard]:
     """The same for a set of covers."""
-    return _too_long(packed_bytes, advised_bytes, "shorten it, or add photos")
+    return _too_long(packed_bytes, advised_bytes, "shorten it, or add large, busy photos")
 
 
 def _too_long(packed_bytes: int, advised_bytes: int, remedy: str) -> Iterator[Hazard]:
@@ -114,14 +121,10 @@ def of_message(message: bytes, encrypted: bool) -> Iterator[Hazard]:
         yield NO_PASSPHRASE
 
 
-def suggested_side(cover: Image) -> int:
-    """A long side for --resize that is usual for a shared photo, and small enough to be safe."""
-    side = max(cover.width, cover.height) / (cover._origin.scale if cover._origin else 1)
-    return max(min(_USUAL_SIDE, int(LARGEST_SAFE_SCALE * side) // 8 * 8), 8)
-
-
-def _keeps_earlier_compression(cover: Image) -> bool:
-    origin = cover._origin
-    if origin and origin.lossy and origin.scale > LARGEST_SAFE_SCALE:
-        return True
-    return was_recompressed(planes_of(cover)[0])
+def _scale_down(cover: Image) -> str:
+    """The remedy, with a long side that is usual for a shared photo and small enough to be safe."""
+    whole = max(cover.width, cover.height) / (cover._origin.scale if cover._origin else 1)
+    side = min(_USUAL_SIDE, int(LARGEST_SAFE_SCALE * whole) // 8 * 8)
+    if side < _SMALLEST_USEFUL_SIDE:
+        return "use a larger photo with --resize"
+    return f"give --resize {side} (at most {LARGEST_SAFE_SCALE:.0%} of a photo's long side)"

@@ -65,12 +65,6 @@ def first_table(counts: Index, steps: AnyArray) -> FirstTable:
     return max(alone, pooled, key=lambda found: found.evidence)
 
 
-def impossible_counts(counts: Index, steps: AnyArray, first_steps: Index) -> Index:
-    """For each mode, how many coefficients the first table's step could not have produced."""
-    modes = zip(counts, _as_bytes(steps), first_steps, strict=True)
-    return np.array([row @ _gaps(step)[first] for row, step, first in modes])
-
-
 def _as_bytes(steps: AnyArray) -> list[int]:
     """No earlier step that is tried can be coarser than 255, so greater ones count as that."""
     return [int(step) for step in np.minimum(steps, _STEPS - 1).ravel()]

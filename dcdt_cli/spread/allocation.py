@@ -1,9 +1,10 @@
 """Dividing a message among covers so that they all embed at one λ.
 
 That makes the total cost least: a busy photo, whose changes are cheap, carries more. A cover is
-left out if its share would be less than the framing that every part needs.
+left out if its share would be too small to repay the framing that every part needs.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ _LAMBDAS = np.exp(np.arange(24, -24, -0.2))
 _PART_OVERHEAD = FRAMING_BYTES + LEAD_BYTES
 _KIND_BYTES = 1
 _HALVINGS = 24
+_LEAST_SHARES = _PART_OVERHEAD * np.array([1, 2, 4])
 
 
 class Survey(NamedTuple):
@@ -84,12 +86,23 @@ class Album:
         return AlbumSizes(len(self._capacities), max(self.capacity_bytes, 0), self.advised_bytes)
 
     def divide(self, total: int) -> Index:
-        """How many of `total` packed bytes each cover carries. They must fit."""
+        """How many of `total` packed bytes each cover carries. They must fit.
+
+        Framing can make fewer, longer parts the harder to detect, so a few ways are compared.
+        """
+        ways = [self._at_one_lambda(total, least) for least in _LEAST_SHARES]
+        if len(fitting := np.flatnonzero(self._capacities >= total)):
+            alone = np.zeros_like(self._capacities)
+            alone[min(fitting, key=lambda index: self._deflection_of(index, total))] = total
+            ways.append(alone)
+        return min(ways, key=self._deflection)
+
+    def _at_one_lambda(self, total: int, least: int) -> Index:
         too_little, enough = 0.0, len(_LAMBDAS) - 1.0
         shares = self._capacities
         for _ in range(_HALVINGS):
             position = (too_little + enough) / 2
-            if (tried := self._shares_at(position)).sum() >= total:
+            if (tried := self._shares_at(position, least)).sum() >= total:
                 enough, shares = position, tried
             else:
                 too_little = position
@@ -102,17 +115,16 @@ class Album:
         sizes[used] = np.diff(ends, prepend=0)
         return sizes
 
-    def _shares_at(self, position: float) -> Index:
+    def _shares_at(self, position: float, least: int) -> Index:
         """Each cover's piece at a λ that lies at `position` among those surveyed."""
         index, fraction = int(position), position % 1
         bits = (1 - fraction) * self._bits[:, index] + fraction * self._bits[:, index + 1]
         wanted = bits.astype(np.intp) // 8 - _PART_OVERHEAD
-        return np.where(wanted >= _PART_OVERHEAD, np.minimum(wanted, self._capacities), 0)
+        return np.where(wanted >= least, np.minimum(wanted, self._capacities), 0)
 
     def _deflection(self, sizes: Index) -> float:
         """The evidence from separate photos adds in squares, which is the square root law."""
-        each = [
-            self._detectabilities[index].deflection_at(8 * (sizes[index] + _PART_OVERHEAD))
-            for index in np.flatnonzero(sizes)
-        ]
-        return float(np.linalg.norm(each))
+        return math.hypot(*(self._deflection_of(i, sizes[i]) for i in np.flatnonzero(sizes)))
+
+    def _deflection_of(self, index: int, size: int) -> float:
+        return self._detectabilities[index].deflection_at(8 * (size + _PART_OVERHEAD))

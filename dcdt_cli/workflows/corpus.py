@@ -44,7 +44,8 @@ def by_quality(batch: Batch, options: ExperimentOptions, stegos: str | None = No
     groups = _grouped(_without_repeats(found, warn), _NEAR_QUALITIES if options.tile_side else 0)
     groups = _large_enough(groups, fewest_pairs(options.tile_side), warn)
     if (fewest := min(map(len, groups.values()))) < _RELIABLE and not options.tile_side:
-        warn(f"only {fewest} covers: a detector trained on so few errs far more than a real one")
+        count = f"{fewest} covers" + (" at one quality" if len(groups) > 1 else "")
+        warn(f"only {count}: a detector trained on so few errs far more than a real one")
     if any(pair.stego and os.path.samefile(pair.cover, pair.stego) for _, pair in found):
         warn("some covers are their own stego images, which no detector can tell apart")
     if preparation.compresses:

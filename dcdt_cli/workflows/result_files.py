@@ -33,13 +33,14 @@ class ResultFiles:
         if self.csv:
             batch.save(self.csv, _csv([row.fields() for row in rows]))
         errors: dict[str, dict[str, list[charts.Point]]] = {}
-        curves: dict[str, dict[str, charts.Roc]] = {}
+        curves: dict[str, dict[str, list[charts.Roc]]] = {}
         for label, result, *_, details, roc in rows:
             title = f"{result.detector}, {result.classifier}, quality {result.quality}"
             point = (result.payload, result.pe, result.pe_stderr)
             errors.setdefault(title, {}).setdefault(label, []).append(point)
             name = label if result.payload is None else f"{label}, {result.payload:g} bpnzAC"
-            curves.setdefault(title, {})[f"{name} (AUC {details.auc:.2f})"] = (ROC_POINTS, roc)
+            curve = (f"{name} (AUC {details.auc:.2f})", ROC_POINTS, roc)
+            curves.setdefault(title, {}).setdefault(label, []).append(curve)
         if self.plot:
             batch.save(self.plot, charts.errors(errors, "Payload (bpnzAC)", self.plot))
         if self.roc:

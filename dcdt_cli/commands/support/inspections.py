@@ -31,8 +31,13 @@ def fields(found: Inspection) -> dict[str, object]:
 def describe(found: Sequence[tuple[str, Inspection]], sizes: AlbumSizes | None) -> Iterator[str]:
     """One cover in full, or several in a table with the best first, and then their `sizes`."""
     yield from _one(*found[0]) if len(found) == 1 else _several(found)
-    if sizes:
+    if sizes and sizes.advised_bytes > max(one.advised_bytes for _, one in found):
         yield together(sizes)
+        if any(one.details for _, one in found):
+            yield "That holds only once the hazards are remedied."
+    elif sizes:
+        fits = f"{sizes.capacity_bytes:,} bytes fit"
+        yield f"With --spread, {fits}, but no more are advised than in the best one alone."
     yield ""
     yield from textwrap.wrap(_BASIS, _WIDTH)
 
@@ -48,26 +53,42 @@ def together(sizes: AlbumSizes) -> str:
 def _one(path: str, found: Inspection) -> Iterator[str]:
     yield f"{path}: {_verdict(found)}"
     yield f"  Size      {found.width} x {found.height} pixels, JPEG quality {found.quality}"
-    yield f"  Advised   up to {found.advised_bytes:,} bytes, to be hard to detect"
+    yield f"  Advised   {_advice(found)}"
     yield f"  Capacity  {found.capacity_bytes:,} bytes would fit"
     for hazard in found.details:
         yield from _explained(hazard, "  Hazard    ")
 
 
 def _several(found: Sequence[tuple[str, Inspection]]) -> Iterator[str]:
-    ranked = sorted(found, key=lambda pair: (len(pair[1].details), -pair[1].advised_bytes))
+    ranked = sorted(found, key=lambda pair: _rank(pair[1]))
     table = [["Advised bytes", "Capacity", "Pixels", "Quality", "Hazards", "File"]]
     for path, one in ranked:
         sizes = [f"{one.advised_bytes:,}", f"{one.capacity_bytes:,}", f"{one.width}x{one.height}"]
         table.append([*sizes, str(one.quality), ", ".join(one.hazards) or "none", path])
     yield from aligned(table)
 
-    hazards = {hazard.name: hazard for _, one in reversed(ranked) for hazard in one.details}
+    kinds: dict[str, dict[Hazard, str]] = {}
+    for path, one in ranked:
+        for hazard in one.details:
+            kinds.setdefault(hazard.name, {}).setdefault(hazard, path)
     yield ""
-    for hazard in hazards.values():
-        yield from _explained(hazard, "")
+    for variants in kinds.values():
+        hazard, path = next(iter(variants.items()))
+        yield from _explained(hazard, f"In {path}, for example, " if len(variants) > 1 else "")
     path, best = ranked[0]
     yield f"Best: {path}, {_verdict(best)}."
+
+
+def _rank(found: Inspection) -> tuple[int, ...]:
+    return not found.advised_bytes, len(found.details), -found.advised_bytes
+
+
+def _advice(found: Inspection) -> str:
+    if found.details:
+        return f"up to {found.advised_bytes:,} bytes, but only if it had no hazard"
+    if not found.advised_bytes:
+        return "nothing"
+    return f"up to {found.advised_bytes:,} bytes, to be hard to detect"
 
 
 def _verdict(found: Inspection) -> str:
@@ -80,5 +101,5 @@ def _verdict(found: Inspection) -> str:
 
 def _explained(hazard: Hazard, label: str) -> list[str]:
     text = f"{label}{hazard.name}: {hazard.cause}. Remedy: {hazard.remedy}."
-    indent = " " * max(len(label), 2)
+    indent = " " * (len(label) if label.startswith(" ") else 2)
     return textwrap.wrap(text, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)

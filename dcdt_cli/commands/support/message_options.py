@@ -1,5 +1,6 @@
 """The options that say what to hide."""
 
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -43,6 +44,11 @@ class MessageOptions:
         if self.text == PROMPT:
             return Message.of_text(terminal.ask("Text: ", "--text", "give the text after it"))
         if self.text is not None:
+            if os.path.isfile(self.text):
+                warn(
+                    "the value of --text names a file, and only that name is hidden;"
+                    " put a bare --text after the covers, or give --attach to hide the file"
+                )
             return Message.of_text(self.text)
         return attachments.encode(attachment_files.collect(self.attach, warn))
 

@@ -53,8 +53,8 @@ passphrase = bundle(
         is_flag=False,
         flag_value=PROMPT,
         metavar="[PASSPHRASE]",
-        help="Ask for a passphrase; when embedding, an empty answer makes one up. You can give it"
-        " here instead, but other users of this machine can then see it.",
+        help="Ask for the passphrase. For a new message, an empty answer makes one up. You can give"
+        " it here instead, but other users of this machine can then see it.",
     ),
     option(
         "--passphrase-file",

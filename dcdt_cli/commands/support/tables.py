@@ -42,9 +42,10 @@ def as_latex(rows: Sequence[Evaluation]) -> Iterator[str]:
             for row in cells
         )
         columns = "ll" + "r" * (len(cells[0]) - 2)
-        yield f"% {title}"
+        caption = title.translate(_LATEX_ESCAPES).replace(r"P\_E", "$P_E$")
+        yield from (r"\begin{table}", r"\centering", rf"\caption{{{caption}.}}")
         yield from (rf"\begin{{tabular}}{{{columns}}}", r"\hline", header.replace(r"P\_E", "$P_E$"))
-        yield from (r"\hline", *body, r"\hline", r"\end{tabular}", "")
+        yield from (r"\hline", *body, r"\hline", r"\end{tabular}", r"\end{table}", "")
 
 
 def _tables(rows: Sequence[Evaluation]) -> Iterator[_Table]:
