@@ -66,6 +66,15 @@ def test_a_tiny_feature_on_a_large_offset_counts_as_much_as_any(classifier, brie
     assert detection_error(features, classifier, 0).mean < 0.05
 
 
+@both
+def test_a_small_set_is_not_drowned_by_a_large_one_that_it_is_joined_to(classifier, briefly):
+    features = np.concatenate([gaussians(0, 3000, 150)[::-1], gaussians(3, 10, 150)])
+    joined = classify.train_and_test(
+        features, splits_of(features), classifier, set_sizes=[3000, 10]
+    )
+    assert joined.errors().mean < 0.13  # It is over 0.3 if every feature counts alike.
+
+
 def test_the_linear_classifier_chooses_a_ridge_that_keeps_it_from_overfitting():
     # With as many features as training images, a weak ridge gives an error of over 0.3.
     assert detection_error(gaussians(3, 200, 200), "linear", 0).mean < 0.16
@@ -74,7 +83,7 @@ def test_the_linear_classifier_chooses_a_ridge_that_keeps_it_from_overfitting():
 def test_the_ensemble_estimates_its_error_from_the_pairs_that_each_learner_left_out():
     features = gaussians(2.5, 200, 600)
     splits = splits_of(features)
-    trained = ensemble.train(features, splits, 100, 1, ignore)
+    trained = ensemble.train(features, np.ones(len(features)), splits, 100, 1, ignore)
     errors, (estimate,) = pair_errors(trained.votes[:, 0].swapaxes(0, 1)), trained.errors[-1]
     assert estimate == pytest.approx(errors[~splits.is_training].mean(), abs=0.04)
     assert errors[splits.is_training].mean() < estimate - 0.08
@@ -85,7 +94,12 @@ def test_a_learner_puts_its_threshold_where_it_errs_least():
     # The stego images are spread so widely that the midpoint of the means would miss a third.
     rng = np.random.default_rng(0)
     features = np.array([[rng.uniform(-1, 0, 200), rng.exponential(10, 200)]], np.float32)
-    assert ensemble.train(features, splits_of(features), 1, 1, ignore).errors[-1] < 0.03
+    assert (
+        ensemble.train(features, np.ones(len(features)), splits_of(features), 1, 1, ignore).errors[
+            -1
+        ]
+        < 0.03
+    )
 
 
 def test_the_splits_are_ten_different_halves_that_the_seed_fixes():
@@ -106,10 +120,15 @@ def test_a_photos_tiles_stay_together_and_reserved_photos_are_never_tested():
 def test_the_shared_work_gives_each_split_and_size_its_own_plain_discriminant():
     features, sizes = gaussians(2, 12, 200), [5, 12]
     splits = splits_of(features)
-    found = discriminant.fit_and_vote(features, splits, sizes, np.random.default_rng(1))
+    found = discriminant.fit_and_vote(
+        features, np.ones(12), splits, sizes, np.random.default_rng(1)
+    )
 
     rng = np.random.default_rng(1)
-    shuffled, draws = features[rng.choice(12, 12, replace=False)], rng.integers(200, size=200)
+    shuffled, draws = (
+        features[discriminant.draw_features(np.ones(12), 12, rng)],
+        rng.integers(200, size=200),
+    )
     for votes, is_training in zip(found.votes, splits.is_training, strict=True):
         for size, (of_covers, of_stegos) in zip(sizes, votes, strict=True):
             covers, stegos = shuffled[:size, :, draws[is_training[draws]]].swapaxes(0, 1)
@@ -169,7 +188,9 @@ def test_the_subspace_search_climbs_when_few_features_count_and_not_when_all_do(
     sparse = gaussians(0, 120, 600)
     sparse[1] = sparse[0] + 0.1 * sparse[1] + np.float32([[0], [0.4]])
     dense = gaussians(3, 60, 100)
-    sizes = [ensemble.best_size(f, splits_of(f), 1, ignore) for f in (sparse, dense)]
+    sizes = [
+        ensemble.best_size(f, np.ones(len(f)), splits_of(f), 1, ignore) for f in (sparse, dense)
+    ]
     assert sizes[0] > 70 > 35 > sizes[1]
 
 

@@ -36,7 +36,9 @@ def train(pairs, steps, folder, advance=lambda share: None):
 
 def test_it_learns_which_way_coefficients_changed_in_covers_that_it_has_not_seen(pairs):
     network = Network.of(train(pairs[:24], 100, "cache"))
-    unseen = examples.draw(CASE, pairs[24:], 16, np.random.default_rng(0), lambda: None)
+    unseen = examples.ExampleSource(CASE, pairs[24:]).draw(
+        16, np.random.default_rng(0), lambda: None
+    )
     places, log_odds, _ = network(unseen.view)
     changes = unseen.changes.ravel()[places]
     guesses = np.sign((log_odds[:, 0] - log_odds[:, 1]).numpy(force=True))

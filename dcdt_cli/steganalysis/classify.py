@@ -1,7 +1,7 @@
 """The paper's protocol: train on a random half of the pairs, test on the rest, ten times."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -29,15 +29,21 @@ def train_and_test(
     classifier: str,
     threads: int = 1,
     advance: Advance = lambda share: None,
+    set_sizes: Sequence[int] = (),
 ) -> Outcomes:
-    """Train and test on `features`, which are overwritten: (feature, cover or stego, sample)."""
+    """Train and test on `features`, which are overwritten: (feature, cover or stego, sample).
+
+    If they are several sets joined, each set counts alike. Or a large one would drown the rest.
+    """
     from threadpoolctl import threadpool_limits
 
     score = importlib.import_module(f"{__package__}.{classifier}").scores
     # BLAS sums in another order with more threads; ours split the work the same way always.
     with threadpool_limits(1):
         _standardize(features)
-        scores = np.array(score(features, splits, threads, advance), np.float32)
+        sizes = np.array(set_sizes or [len(features)])
+        weights = np.repeat(len(features) / (len(sizes) * sizes), sizes)
+        scores = np.array(score(features, weights, splits, threads, advance), np.float32)
     return Outcomes(np.where(splits.is_training[:, None], np.nan, scores), splits.photos)
 
 

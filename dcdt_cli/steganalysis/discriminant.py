@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from dcdt_cli.arrays import AnyArray, Float32
+from dcdt_cli.arrays import AnyArray, Float32, Float64
 from dcdt_cli.steganalysis.splits import Splits
 
 _LEAST_RIDGE = 1e-5  # Features have unit variance, and single precision needs about this much.
@@ -26,10 +26,10 @@ class Votes(NamedTuple):
 
 
 def fit_and_vote(
-    features: Float32, splits: Splits, sizes: Sequence[int], rng: np.random.Generator
+    features: Float32, odds: Float64, splits: Splits, sizes: Sequence[int], rng: np.random.Generator
 ) -> Votes:
     """Train for each split on the first of each of `sizes` random features. The sizes rise."""
-    subspace = features[rng.choice(len(features), sizes[-1], replace=False)].reshape(sizes[-1], -1)
+    subspace = features[draw_features(odds, sizes[-1], rng)].reshape(sizes[-1], -1)
     photos = splits.photos[-1] + 1
     draws = np.bincount(rng.integers(photos, size=photos), minlength=photos)[splits.photos]
     drawn = np.flatnonzero((draws > 0) & splits.is_training.any(axis=0))
@@ -54,6 +54,11 @@ def fit_and_vote(
     thresholds = _thresholds(projections[:, images], signed)
     votes = 2 * (projections > thresholds[:, None]).astype(np.int16) - 1
     return Votes(votes.reshape(len(totals), len(sizes), 2, -1), draws == 0)
+
+
+def draw_features(odds: Float64, count: int, rng: np.random.Generator) -> AnyArray:
+    """Draw without replacement, in proportion to `odds`. The first few are such a draw too."""
+    return np.argsort(rng.exponential(size=len(odds)) / odds)[:count]
 
 
 def _sums_of_products(sample: Float32, groups: AnyArray, factors: AnyArray) -> Float32:

@@ -52,16 +52,30 @@ class Ensemble:
         return bool(np.ptp(smooth) < _SETTLED) or len(self.errors) == _MOST_LEARNERS
 
 
-def scores(features: Float32, splits: Splits, threads: int, advance: Advance) -> AnyArray:
-    """Train on each half and score every sample of (feature, cover or stego, sample) `features`."""
-    size = best_size(features, splits, threads, lambda share: advance(_SEARCH_SHARE * share))
+def scores(
+    features: Float32, weights: Float64, splits: Splits, threads: int, advance: Advance
+) -> AnyArray:
+    """Train on each half and score every sample of (feature, cover or stego, sample) `features`.
+
+    A feature is drawn for a subspace in proportion to its weight.
+    """
+    size = best_size(
+        features, weights, splits, threads, lambda share: advance(_SEARCH_SHARE * share)
+    )
     trained = train(
-        features, splits, size, threads, lambda s: advance(1 - (1 - _SEARCH_SHARE) * (1 - s))
+        features,
+        weights,
+        splits,
+        size,
+        threads,
+        lambda s: advance(1 - (1 - _SEARCH_SHARE) * (1 - s)),
     )
     return trained.votes[:, 0]
 
 
-def best_size(features: Float32, splits: Splits, threads: int, advance: Advance) -> int:
+def best_size(
+    features: Float32, weights: Float64, splits: Splits, threads: int, advance: Advance
+) -> int:
     """Search on the first half. The others would find nearly the same, at several times the cost.
 
     The search stops at as many features as there are pairs to train on. Past that, a learner has
@@ -73,7 +87,9 @@ def best_size(features: Float32, splits: Splits, threads: int, advance: Advance)
 
     def learn(sizes: Sequence[int], number: int) -> Votes:
         advance(done + (1 - done) * number / (2 * _SEARCH_LEARNERS))
-        return fit_and_vote(features, first, sizes, np.random.default_rng([splits.seed, 0, number]))
+        return fit_and_vote(
+            features, weights, first, sizes, np.random.default_rng([splits.seed, 0, number])
+        )
 
     while True:
         sizes = sorted({math.ceil(top / _RUNG**rung) for rung in range(_RUNGS)})
@@ -87,14 +103,16 @@ def best_size(features: Float32, splits: Splits, threads: int, advance: Advance)
         top, done = min(2 * top, most), (1 + done) / 2
 
 
-def train(features: Float32, splits: Splits, size: int, threads: int, advance: Advance) -> Ensemble:
+def train(
+    features: Float32, weights: Float64, splits: Splits, size: int, threads: int, advance: Advance
+) -> Ensemble:
     """Add learners on `size` features each to every split, until the out-of-bag error settles."""
     ensemble = Ensemble(splits, 1)
 
     def learn(number: int) -> Votes:
         advance(1 - math.exp(-number / _USUAL_LEARNERS))
         return fit_and_vote(
-            features, splits, [size], np.random.default_rng([splits.seed, 1, number])
+            features, weights, splits, [size], np.random.default_rng([splits.seed, 1, number])
         )
 
     while True:

@@ -1,6 +1,6 @@
 """Scoring cases against detectors. All work goes through the cache, so a killed run resumes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -97,9 +97,11 @@ class Experiment:
             with self.runner.meter(f"{detector}, {classifier}") as advance:
                 features = self._features(case, keys, pairs, photos, advance)
                 splits = Splits.of(photos, case.seed, reserved)
-                scores = classify.train_and_test(
-                    features, splits, classifier, self.threads, advance
-                ).scores
+                sizes = [*_set_sizes(case, keys).values()]
+                found = classify.train_and_test(
+                    features, splits, classifier, self.threads, advance, sizes
+                )
+            scores = found.scores
             self.cache.put(settings, content, scores)
         return Outcomes(scores.reshape(-1, 2, len(photos)), photos)
 
@@ -120,7 +122,7 @@ class Experiment:
         advance: Callable[[float], None],
     ) -> Float32:
         """(feature, cover or stego, tile)."""
-        sizes = {row.detector: case.plane_count * detectors.size_of(row.detector) for row in keys}
+        sizes = _set_sizes(case, keys)
         features = np.empty((sum(sizes.values()), 2, len(photos)), np.float32)
         parts = dict(zip(sizes, np.split(features, np.cumsum([*sizes.values()])[:-1]), strict=True))
         step = max(_SAMPLES_AT_ONCE * len(pairs) // len(photos), 1)
@@ -140,6 +142,10 @@ class Experiment:
         if row is None:
             raise DcdtError(f"features vanished from the cache at {self.cache.folder}; run again")
         return row
+
+
+def _set_sizes(case: Case, rows: Iterable[Row]) -> dict[str, int]:
+    return {row.detector: case.plane_count * detectors.size_of(row.detector) for row in rows}
 
 
 def _both_sides(detector: str) -> list[Row]:

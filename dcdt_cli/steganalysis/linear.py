@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 from scipy.linalg import lapack
 
-from dcdt_cli.arrays import AnyArray, Float32, Index
+from dcdt_cli.arrays import AnyArray, Float32, Float64, Index
 from dcdt_cli.steganalysis.classify import Advance
 from dcdt_cli.steganalysis.splits import Splits
 from dcdt_cli.threads import run_all, spans
@@ -18,11 +18,15 @@ _BLOCK = 1024
 _MOST_FITS_AT_ONCE = 2  # Each holds a matrix a quarter the size of the Gram matrix.
 
 
-def scores(features: Float32, splits: Splits, threads: int, advance: Advance) -> list[AnyArray]:
+def scores(
+    features: Float32, weights: Float64, splits: Splits, threads: int, advance: Advance
+) -> list[AnyArray]:
     """Train on each half in turn, and score every sample.
 
-    `features` is (feature, cover or stego, sample). The ridge is chosen inside the first half.
+    `features` is (feature, cover or stego, sample), and each has a weight in the Gram matrix. The
+    ridge is chosen inside the first half.
     """
+    features *= np.sqrt(weights, dtype=np.float32)[:, None, None]
     first, photos = splits.halves[0], splits.photos
     mixed = np.random.default_rng(splits.seed).permutation(np.unique(photos[first]))
     is_held = np.isin(photos[first], mixed[: max(len(mixed) // 4, 1)])

@@ -23,13 +23,14 @@ class Sample(NamedTuple):
     tiles_in_photo: float
 
 
-def train(photos, count, variants):
+def train(photos, count, variants, kind):
     """Train on about TILES tiles, evenly from `count` photos. A variant is a method and a payload.
 
-    Returns the detectors, the sample, and its (variant, tile, feature) rows.
+    `kind` is a tiles.Features. Returns the detectors, the sample, and its rows of features as
+    (variant, tile, feature).
     """
     rng, kept, numbers, sizes = np.random.default_rng(0), [], [], []
-    features = np.empty((1 + len(variants), TILES + count, sum(tiles.FEATURE_SETS.values())), "f4")
+    features = np.empty((1 + len(variants), TILES + count, sum(kind.sizes)), "f4")
     for number, photo in enumerate(photos):
         usable = [tile for tile in tiles.cut(photo) if tile.nzac >= _FEWEST_NZAC]
         sizes.append(len(usable))
@@ -37,17 +38,17 @@ def train(photos, count, variants):
             tile = usable[index]
             with contextlib.suppress(dcdt.CapacityError):
                 stegos = [dcdt.simulate(tile, rate, seed=0, method=name) for name, rate in variants]
-                features[:, len(kept)] = [tiles.features(image) for image in (tile, *stegos)]
+                features[:, len(kept)] = [kind.of(image) for image in (tile, *stegos)]
                 kept.append(tile)
                 numbers.append(number)
     sample = Sample(kept, np.array(numbers), max(np.mean(sizes), 1))
     features = features[:, : len(kept)]
-    return Detectors(features, sample.photos), sample, features
+    return Detectors(features, kind.sizes, sample.photos), sample, features
 
 
-def measure(photos, count, variants):
+def measure(photos, count, variants, kind):
     """For each variant: the best deflection on a tile and on a whole photo, and the sensitivity."""
-    detectors, sample, features = train(photos, count, variants)
+    detectors, sample, features = train(photos, count, variants, kind)
     scores = [detectors.scores(features[:, i], number) for i, number in enumerate(sample.photos)]
     return sensitivities(sample, np.stack(scores, axis=2), variants)
 

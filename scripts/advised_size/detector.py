@@ -4,29 +4,31 @@ import itertools
 
 import numpy as np
 from scipy import linalg
-from tiles import FEATURE_SETS
 
 FOLDS = 5
 RIDGES = (0.03, 0.3, 3.0)
-_ENDS = np.cumsum(list(FEATURE_SETS.values()))
-_COLUMNS = [*itertools.starmap(slice, itertools.pairwise([0, *_ENDS])), slice(0, _ENDS[-1])]
 
 
 class Detectors:
     """One for each feature set and their union, each variant to train on, and each ridge."""
 
-    def __init__(self, features, photos):
+    def __init__(self, features, sizes, photos):
         """Train on (variant, tile, feature), where variant 0 is the covers.
 
-        `photos` numbers the photo that each tile is from. Photo n is tested in fold n mod FOLDS.
+        `sizes` are those of the feature sets. `photos` numbers the photo that each tile is from.
+        Photo n is tested in fold n mod FOLDS.
         """
         rows = features.reshape(-1, features.shape[2])
         self._mean = rows.mean(axis=0)
         self._scale = np.maximum(rows.std(axis=0), 1e-6)
         rows = (rows - self._mean) / self._scale
-        products = [rows[:, columns] @ rows[:, columns].T for columns in _COLUMNS[:-1]]
+        sets = list(itertools.starmap(slice, itertools.pairwise(np.cumsum([0, *sizes]))))
+        products = [rows[:, columns] @ rows[:, columns].T for columns in sets]
+        if len(sets) > 1:
+            sets.append(slice(0, sum(sizes)))
+            products.append(sum(products))
         self._sets = []
-        for columns, product in zip(_COLUMNS, [*products, sum(products)], strict=True):
+        for columns, product in zip(sets, products, strict=True):
             size = columns.stop - columns.start
             duals = _dual_weights(product / np.float32(size) + 1, photos)
             self._sets.append((columns, duals @ rows[:, columns] / size, duals.sum(axis=2)))

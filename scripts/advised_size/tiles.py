@@ -1,14 +1,23 @@
 """Cutting photos into tiles on the block grid, and the tiles' features."""
 
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
 import numpy as np
 
 import dcdt_cli as dcdt
+from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.assembly import assemble
 from dcdt_cli.jpeg.image import planes_of
+from dcdt_cli.steganalysis import detectors
+from dcdt_cli.steganalysis.cache import Cache, digest
+from dcdt_cli.steganalysis.case import Case
+from dcdt_cli.steganalysis.pair import Pair
 from dcdt_cli.steganalysis.tiles import cropped, windows
 
 SIDE = 256
-FEATURE_SETS = {"gfr": 17000, "sca-gfr": 17000, "ccjrm": 22510, "dctr": 8000, "esi": 11520}
+_EXPECTED_PAYLOAD = 0.2
 
 
 def cut(image):
@@ -16,10 +25,34 @@ def cut(image):
     return [assemble([cropped(planes_of(image)[0], window)]) for window in windows(image, SIDE)]
 
 
-def features(tile):
-    """Every feature set, joined. The selection channel is that of dcdt-plus at 0.2 bpnzAC."""
-    try:
-        beta = np.mean(dcdt.probabilities(tile, 0.2, "dcdt-plus", side_informed=False), axis=0)
-    except dcdt.CapacityError:
-        beta = np.zeros((SIDE, SIDE))
-    return dcdt.features(tile, "+".join(FEATURE_SETS), beta=beta)
+class Features(NamedTuple):
+    """Some feature sets, and the method whose selection channel they know."""
+
+    detector: str = "union"
+    method: str = "dcdt-plus"
+    network: object = None
+
+    @classmethod
+    def neural(cls, paths, method, preparation, side_informed, steps):
+        """The features of a network, which is trained here on the photos at `paths`."""
+        from dcdt_cli.steganalysis.cnn.training import train
+
+        case = Case(Scheme(method, side_informed=side_informed), _EXPECTED_PAYLOAD, preparation)
+        pairs = [Pair(path, digest(Path(path).read_bytes())) for path in paths]
+        with tempfile.TemporaryDirectory() as folder:
+            return cls(
+                "cnn", method, train(case, pairs, steps, Cache(folder), 1, lambda share: None)
+            )
+
+    @property
+    def sizes(self):
+        return [detectors.size_of(part) for part in detectors.parts(self.detector)]
+
+    def of(self, tile):
+        """Every feature set, joined."""
+        try:
+            betas = dcdt.probabilities(tile, _EXPECTED_PAYLOAD, self.method, side_informed=False)
+        except dcdt.CapacityError:
+            betas = np.zeros((2, SIDE, SIDE), np.float32)
+        beta = np.mean(betas, axis=0)
+        return detectors.extract(planes_of(tile)[0], self.detector, lambda: beta, self.network)

@@ -31,13 +31,12 @@ def fields(found: Inspection) -> dict[str, object]:
 def describe(found: Sequence[tuple[str, Inspection]], sizes: AlbumSizes | None) -> Iterator[str]:
     """One cover in full, or several in a table with the best first, and then their `sizes`."""
     yield from _one(*found[0]) if len(found) == 1 else _several(found)
-    if sizes and sizes.advised_bytes > max(one.advised_bytes for _, one in found):
+    if sizes:
         yield together(sizes)
-        if any(one.details for _, one in found):
+        if sizes.advised_bytes <= max(one.advised_bytes for _, one in found):
+            yield "Each part needs its own framing, so spreading over these gains no safety."
+        elif any(one.details for _, one in found):
             yield "That holds only once the hazards are remedied."
-    elif sizes:
-        fits = f"{sizes.capacity_bytes:,} bytes fit"
-        yield f"With --spread, {fits}, but no more are advised than in the best one alone."
     yield ""
     yield from textwrap.wrap(_BASIS, _WIDTH)
 

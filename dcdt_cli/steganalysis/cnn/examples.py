@@ -1,7 +1,7 @@
 """Training examples: small crops of freshly embedded covers, with each coefficient's change."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from dcdt_cli.arrays import AnyArray, Float32, Index, Int16, blocks
 from dcdt_cli.errors import DcdtError
-from dcdt_cli.jpeg.image import Plane, planes_of
+from dcdt_cli.jpeg.image import Image, Plane, planes_of
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.cnn.inputs import View, likely_only
 from dcdt_cli.steganalysis.pair import Pair, read_pair
@@ -18,6 +18,7 @@ from dcdt_cli.steganalysis.selection_channel import selection_channel
 _SIDE = 64
 _AREA_USED = 0.5  # of each embedding
 _MOST_FROM_ONE_PLANE = 1024
+_MOST_PIXELS_KEPT = 10**8
 _LOWEST_PAYLOAD = 0.2  # Below it there are too few changes to learn from.
 
 
@@ -45,35 +46,51 @@ def training_case(case: Case) -> Case:
     return replace(case, payload=payload, height=None, tile_side=None, channel_from_cover=False)
 
 
-def draw(
-    case: Case,
-    pairs: Sequence[Pair],
-    count: int,
-    rng: np.random.Generator,
-    tick: Callable[[], None],
-) -> Examples:
-    """Make `count` examples in random order. `tick` is called after each cover."""
-    found: list[Examples] = []
-    while len(found) < count:
-        before, failure = len(found), None
-        for index in rng.permutation(len(pairs)):
-            fresh = replace(case, seed=int(rng.integers(1 << 62)))
-            try:
-                found += fresh.leniently(partial(_from_pair, pairs[index], rng))
-            except DcdtError as error:  # The experiment will name each cover that fails.
-                failure = error
-            tick()
-            if len(found) >= count:
-                break
-        if len(found) == before:
-            raise failure or DcdtError("the covers have no changes for the network to learn from")
-    chosen = rng.permutation(len(found))[:count]
-    return Examples._make(map(np.stack, zip(*(found[index] for index in chosen), strict=True)))
+@dataclass
+class ExampleSource:
+    """Draws examples from some covers, and keeps as many of those decoded as memory allows."""
+
+    case: Case
+    pairs: Sequence[Pair]
+    _covers: dict[Pair, tuple[Image, bytes]] = field(default_factory=dict)
+    _pixels_kept: int = 0
+
+    def draw(self, count: int, rng: np.random.Generator, tick: Callable[[], None]) -> Examples:
+        """Make `count` examples in random order. `tick` is called after each cover."""
+        found: list[Examples] = []
+        while len(found) < count:
+            before, failure = len(found), None
+            for index in rng.permutation(len(self.pairs)):
+                fresh = replace(self.case, seed=int(rng.integers(1 << 62)))
+                try:
+                    found += fresh.leniently(
+                        partial(_embedded, *self._open(self.pairs[index]), rng)
+                    )
+                except DcdtError as error:  # The experiment will name each cover that fails.
+                    failure = error
+                tick()
+                if len(found) >= count:
+                    break
+            if len(found) == before:
+                raise failure or DcdtError("the covers have no changes for the network to learn")
+        chosen = [found[index] for index in rng.permutation(len(found))[:count]]
+        return Examples._make(map(np.stack, zip(*chosen, strict=True)))
+
+    def _open(self, pair: Pair) -> tuple[Image, bytes]:
+        """The cover, and the file of any given stego image."""
+        if pair in self._covers:
+            return self._covers[pair]
+        cover_file, stego_file = read_pair(pair)
+        cover = self.case.cover(cover_file)
+        if self._pixels_kept < _MOST_PIXELS_KEPT:
+            self._covers[pair] = cover, stego_file
+            self._pixels_kept += cover.width * cover.height
+        return cover, stego_file
 
 
-def _from_pair(pair: Pair, rng: np.random.Generator, case: Case) -> list[Examples]:
-    cover_file, stego_file = read_pair(pair)
-    cover = case.cover(cover_file)
+def _embedded(
+    cover: Image, stego_file: bytes, rng: np.random.Generator, case: Case
+) -> list[Examples]:
     stego = case.stego(cover, stego_file)
     # The channel is the stego image's own, as in a test. The cover's would give the changes away.
     channel = selection_channel(stego, case.scheme, case.payload)

@@ -41,6 +41,7 @@ def train(
     settings = repr(["network", case.embedding_settings, steps])
     content = digest(*(pair.content for pair in pairs))
 
+    source = examples.ExampleSource(case, pairs)
     rounds, done = spans(steps, _STEPS_IN_ROUND), 0
     if (checkpoint := cache.get(settings, content)) is not None:
         done = int(checkpoint[0])
@@ -48,7 +49,7 @@ def train(
     for number, some in list(enumerate(rounds))[done:]:
         rng = np.random.default_rng([case.seed, number])
         wanted = _BATCH * (some.stop - some.start)
-        drawn = examples.draw(case, pairs, wanted, rng, lambda: advance(0))
+        drawn = source.draw(wanted, rng, lambda: advance(0))
         for step, batch in zip(count(some.start), spans(wanted, _BATCH)):
             _descend(network, optimizers, drawn.part(batch), _rate_at(step, steps))
             advance((step + 1) / steps)
