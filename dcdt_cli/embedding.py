@@ -1,14 +1,14 @@
 """Hiding a message in one cover. `dcdt embed` and `dcdt.embed` both come through here."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from typing import NamedTuple
 
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.errors import Hazard, HazardError
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.message import keys, sender
+from dcdt_cli.message import sender
 from dcdt_cli.message.frame import Content
+from dcdt_cli.message.keys import KeySource
 from dcdt_cli.message.kinds import Message
 from dcdt_cli.message.sender import CodeOptions
 from dcdt_cli.message.verification import verified_file
@@ -68,15 +68,14 @@ def prepare(
 
 
 def embed(
-    cover: Image, scheme: Scheme, request: Request, passphrase: str | None, threads: int = 1
+    cover: Image, scheme: Scheme, request: Request, new_key: KeySource, threads: int = 1
 ) -> tuple[Embedded, Verdict]:
     """Check, embed, encode, and read the message back."""
-    new_key = partial(keys.fresh, keys.normalize(passphrase))
     plan, verdict = prepare(cover, scheme, request, threads)
     return carry(plan, new_key, request.code.height, threads), verdict
 
 
-def carry(plan: sender.Plan, new_key: sender.KeySource, height: int, threads: int) -> Embedded:
+def carry(plan: sender.Plan, new_key: KeySource, height: int, threads: int) -> Embedded:
     """Carry a plan out, and prove that the file which results gives the content back."""
     sent = sender.send(plan, new_key, height, threads)
     file = verified_file(sent, plan.content, threads)

@@ -23,6 +23,16 @@ def run_all(
         return list(pool.map(work, items))
 
 
+def started(work: Callable[[], _Result]) -> Callable[[], _Result]:
+    """Start `work` on a thread of its own. The function that is returned waits for its result."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    return future.result
+
+
 def spans(total: int, size: int) -> list[slice]:
     """Cut `range(total)` into runs of `size`. They don't depend on the number of threads."""
     return [slice(start, min(start + size, total)) for start in range(0, total, size)]

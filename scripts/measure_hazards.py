@@ -131,7 +131,13 @@ def scaling(pictures):
     table(["Scale", *(f"P_E of telling that it was saved at {q}" for q in qualities)], rows)
 
 
-def remedy(pictures):
+def remedy(originals):
+    # On 20 pairs, the best threshold for a number that is pure noise errs only about 42%.
+    pictures = [
+        *originals,
+        *(one.transpose(way) for one in originals for way in PIL.Image.Transpose),
+    ]
+
     def row(qualities, scale):
         side = round(scale * max(pictures[0].size))
         covers = [dcdt.read(saved(picture, *qualities), resize=side) for picture in pictures]

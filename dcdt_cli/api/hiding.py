@@ -15,6 +15,7 @@ from dcdt_cli.errors import HazardWarning
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import capacity as limits
+from dcdt_cli.message import keys
 from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.message.sender import CodeOptions
 from dcdt_cli.safety import inspection
@@ -107,9 +108,9 @@ def embed(
     scheme = _scheme(method, exponent, channels, spatial_cost, costs, parameters, side_informed)
     hidden, code = message_from(message, text, attach), CodeOptions(height, max_payload)
     request = embedding.Request(hidden, code, passphrase is not None, strict)
-    done, verdict = embedding.embed(
-        as_image(cover), scheme, request, passphrase, thread_count(jobs)
-    )
+    threads = thread_count(jobs)
+    new_key = keys.source(passphrase, threads)
+    done, verdict = embedding.embed(as_image(cover), scheme, request, new_key, threads)
     for hazard in verdict.hazards:
         warnings.warn(HazardWarning(hazard), stacklevel=2)
     return done.stego

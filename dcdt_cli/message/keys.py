@@ -2,15 +2,21 @@
 
 import os
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 
 from cryptography.exceptions import UnsupportedAlgorithm
 
 from dcdt_cli.errors import DcdtError, UsageError
 from dcdt_cli.keystream import subkey
+from dcdt_cli.threads import started
 
 SALT_BYTES = 16
 _ARGON2_KIB = 64 * 1024
 _ARGON2_PASSES = 3
+
+KeySource = Callable[[], tuple[bytes, bytes]]
+"""Gives a salt and its master key."""
 
 
 def normalize(passphrase: str | None) -> bytes | None:
@@ -31,6 +37,15 @@ def fresh(secret: bytes | None) -> tuple[bytes, bytes]:
     """A random salt, and the master key that goes with it."""
     salt = os.urandom(SALT_BYTES)
     return salt, derive(secret, salt)
+
+
+def source(passphrase: str | None, threads: int) -> KeySource:
+    """Fresh keys. With a thread to spare, the first is derived there while the caller goes on."""
+    new_key = partial(fresh, normalize(passphrase))
+    if passphrase is None or threads < 2:
+        return new_key
+    early = [started(new_key)]
+    return lambda: (early.pop() if early else new_key)()
 
 
 def derive(secret: bytes | None, salt: bytes) -> bytes:

@@ -1,6 +1,7 @@
 """Extracting a message. The receiver needs the coefficients, but none of their costs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,12 +14,16 @@ from dcdt_cli.message import frame, keys, kinds, preamble
 from dcdt_cli.message.frame import Content, Header
 from dcdt_cli.message.keys import SALT_BYTES
 from dcdt_cli.message.kinds import Message
+from dcdt_cli.threads import run_all
 
 
 def extract(stego: Image, passphrase: str | None, threads: int = 1) -> Message:
     """The message in `stego`, or NoMessageError."""
-    secret = keys.normalize(passphrase)
-    content = search(stego, lambda salt: keys.derive(secret, salt), threads)
+    derive = cache(partial(keys.derive, keys.normalize(passphrase)))
+    starts = list(preambles(stego, threads))
+    if passphrase is not None and threads > 1:  # Both keys then take the time of one.
+        run_all(derive, [start[:SALT_BYTES] for start in starts], threads)
+    content = _open_any(stego, starts, derive, threads)
     if content is None:
         raise not_found(
             passphrase,
@@ -38,7 +43,13 @@ def not_found(passphrase: str | None, other_cause: str, hint: str) -> NoMessageE
 
 def search(stego: Image, key_for: Callable[[bytes], bytes | None], threads: int) -> Content | None:
     """Try each place for the preamble, with the key that `key_for` gives its salt."""
-    for start in preambles(stego, threads):
+    return _open_any(stego, preambles(stego, threads), key_for, threads)
+
+
+def _open_any(
+    stego: Image, starts: Iterable[bytes], key_for: Callable[[bytes], bytes | None], threads: int
+) -> Content | None:
+    for start in starts:
         key = key_for(start[:SALT_BYTES])
         header = header_in(start, key) if key else None
         if key and header and (content := _open_body(stego, header, key, threads)):

@@ -1,7 +1,6 @@
 """Embedding a message in an image's coefficients."""
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,9 +15,7 @@ from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.keystream import subkey
 from dcdt_cli.message import capacity, frame, preamble
 from dcdt_cli.message.frame import Content
-
-KeySource = Callable[[], tuple[bytes, bytes]]
-"""Gives a salt and its master key."""
+from dcdt_cli.message.keys import KeySource
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ ALLOWED_DEFLECTION = _DEFLECTION_AT_45_PERCENT / _MARGIN
 # The highest sensitivity that was measured on any source.
 _DCDT_PLUS = 0.075
 _OTHER_METHODS = 0.22
-_WITH_ROUNDING_ERRORS = 0.025
+_WITH_ROUNDING_ERRORS = 0.035
 # That last was measured up to the first of these qualities. By the second, no gain is assumed.
 _QUALITIES = (80, 95)
 

@@ -11,6 +11,7 @@ from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.per_image import Outcome, Product, Task
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.errors import Hazard
+from dcdt_cli.message import keys
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 from dcdt_cli.workflows.passphrase import Passphrase
 from dcdt_cli.workflows.stego_files import Changes, StegoOutputs
@@ -66,9 +67,10 @@ def _check(options: EmbedOptions, threads: int, source: Input) -> None:
 def _embed(
     options: EmbedOptions, passphrase: str | None, threads: int, file: CoverFile
 ) -> Product[EmbedReport]:
+    new_key = keys.source(passphrase, threads)
     cover = file.decode()
     request = options.request
-    done, verdict = embedding.embed(cover, file.scheme, request, passphrase, threads)
+    done, verdict = embedding.embed(cover, file.scheme, request, new_key, threads)
     changes = Changes.between(cover, done.stego, done.scheme, request.content.bits)
     size, compressed = len(request.message.data), request.content.compressed
     report = EmbedReport(size, compressed, changes, done.height, *verdict)
