@@ -29,7 +29,6 @@ FIRST = (50, 70, 74, 75, 80, 85, 88, 90, 92, 94, 95, 97)
 SECOND = (75, 80, 90, 92, 95, 98)
 SCALES = (0.95, 0.85, 0.75, 0.65, 0.55, 0.45, 0.35)
 KILOBYTE = 1000
-TOLERANCE_OF_ONE = 2  # its place among the results of impossible_shares
 
 
 def saved(picture, *qualities):
@@ -50,9 +49,13 @@ def error_variance(image):
 
 
 def least_error(attack, covers, stegos):
-    """P_E in % at the best threshold, for an attack whose number rises with embedding."""
-    low, high = np.array([[attack(image) for image in images] for images in (covers, stegos)])
-    return min(50 * ((low > t).mean() + (high <= t).mean()) for t in (*low, *high))
+    """P_E in % at the best threshold, for an attack whose numbers rise with embedding."""
+    found = [[np.atleast_1d(attack(image)) for image in images] for images in (covers, stegos)]
+    return min(
+        50 * ((low > threshold).mean() + (high <= threshold).mean())
+        for low, high in np.moveaxis(found, -1, 0)
+        for threshold in (*low, *high)
+    )
 
 
 def flagged(test, covers):
@@ -69,7 +72,7 @@ def table(header, rows):
 
 def first_table_attack(picture, quality):
     steps = dcdt.read(saved(picture, quality)).quant_tables[0]
-    return lambda image: impossible_shares(planes_of(image)[0], steps)[TOLERANCE_OF_ONE]
+    return lambda image: impossible_shares(planes_of(image)[0], steps)
 
 
 def pairs(pictures):

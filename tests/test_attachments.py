@@ -12,7 +12,7 @@ import dcdt_cli as dcdt
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.embedding import Request, embed
 from dcdt_cli.limits import MAX_ATTACHMENTS
-from dcdt_cli.message import attachments
+from dcdt_cli.message import attachments, keys
 from dcdt_cli.message.kinds import Kind, Message
 from dcdt_cli.message.sender import CodeOptions
 
@@ -26,7 +26,7 @@ def entry(name, content=b"x"):
 
 def write_hostile(data, path="evil.jpg"):
     request = Request(Message(data, Kind.ATTACHMENTS), CodeOptions(8), encrypted=False)
-    dcdt.write(embed(cover(256, 256), Scheme(), request, None)[0].stego, path)
+    dcdt.write(embed(cover(256, 256), Scheme(), request, keys.source(None, 1))[0].stego, path)
 
 
 def tree(folder):

@@ -49,7 +49,9 @@ def test_a_spatial_cost_map(cli, here):
     made = change(dcdt.read("cover.jpg"), dcdt.read("cover.stego.jpg"))
     assert made[:96].any()
     assert not made[96:].any()
-    assert np.array_equal(np.asarray(PIL.Image.open("where.png"))[..., 0] == 255, made > 0)
+    assert np.array_equal(
+        np.asarray(PIL.Image.open("where.png"))[: len(made), :, 0] == 255, made > 0
+    )
     assert "not a .npy" in cli("cost cover.jpg --spatial-cost msg.bin", status=2).err
 
 

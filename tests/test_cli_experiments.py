@@ -121,16 +121,16 @@ def test_each_folder_of_stego_images_gets_a_row_and_latex_keeps_its_name_as_text
     assert lines[7] == rf"dctr & few\_1\% & {cell} \\"
 
 
-@pytest.mark.parametrize("more", ["", "--channels all", "--resize 128 --side-informed"])
+@pytest.mark.parametrize("more", ["", "--channels all", "--resize 96 --side-informed"])
 def test_tiles_give_an_error_for_a_tile_and_a_lower_one_for_a_photo(cli, here, more):
     (here / "photos").mkdir()
     for i in range(12):
-        pixels = photo(130, 200, colour=True, top=30 * i, left=25 * i)
+        pixels = photo(100, 132, colour=True, top=30 * i, left=25 * i)
         (here / f"photos/{i}.jpg").write_bytes(jpeg(pixels, quality=79 + i % 3))
     words = f"evaluate photos --tiles 32 --detector ccjrm --classifier linear --payload 2 {more}"
     (row,) = cli(f"{words} --json").records
     assert (row["pairs"], row["quality"]) == (12, 80)
-    assert row["tiles"] == 12 * (8 if "resize" in more else 24)
+    assert row["tiles"] == 12 * (6 if "resize" in more else 12)
     assert row["pe_photo"] < row["pe"] < 0.45
     assert "P_E for a photo" in cli(words).out
 

@@ -85,7 +85,7 @@ def test_a_large_plane_gets_the_same_features_in_pieces(pairs, monkeypatch):
 def test_evaluate_trains_a_network_that_can_be_saved_and_used_again(pairs, cli):
     words = "evaluate covers --method uerd --payload 1 --detector cnn --detector cnn+dctr --json"
     words += " --classifier linear"
-    trained = cli(f"{words} --network-steps 50 --save-network net.npz").records
+    trained = cli(f"{words} --network-steps 40 --save-network net.npz").records
     assert trained[0]["auc"] > 0.6
     assert len(Weights.read("net.npz").covers) == 8
     assert cli(f"{words} --network net.npz --no-cache").records == trained

@@ -164,10 +164,10 @@ def test_real_files(shared, libjpeg_tools, tmp_path):
         exact = to_bytes(image) == data
         assert writer.is_reproducible(image) == exact, path
         inexact += [] if exact else [path.name]
-        if not dcdt.capacity(image):
+        if not (capacity := dcdt.capacity(image)):
             continue
 
-        message = random_bytes(min(dcdt.capacity(image), 300))
+        message = random_bytes(min(capacity, 300))
         stego = dcdt.embed(image, message, height=8)
         dcdt.write(stego, out := tmp_path / "stego.jpg")
         assert dcdt.extract(dcdt.read(out)) == message, path

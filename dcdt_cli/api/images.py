@@ -8,7 +8,6 @@ import numpy as np
 from dcdt_cli import files
 from dcdt_cli.api.arrays import as_image
 from dcdt_cli.arrays import AnyArray
-from dcdt_cli.errors import UsageError
 from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
@@ -83,9 +82,7 @@ def _from_pixels(pixels: AnyArray, quality: int | None, resize: int | None) -> I
     from dcdt_cli.originals.precover import picture_of
 
     if quality is None and resize is None:
-        raise UsageError(
-            "pass quality= to compress pixels; for coefficients, use from_coefficients"
-        )
+        raise TypeError("pass quality= to compress pixels; for coefficients, use from_coefficients")
     load.check_options(quality, resize)
     return load.compressed(picture_of(pixels), "array", quality, resize)
 
