@@ -91,7 +91,7 @@ class Album:
         Framing can make fewer, longer parts the harder to detect, so a few ways are compared.
         """
         ways = [self._at_one_lambda(total, least) for least in _LEAST_SHARES]
-        if len(fitting := np.flatnonzero(self._capacities >= total)):
+        if fitting := np.flatnonzero(self._capacities >= total).tolist():
             alone = np.zeros_like(self._capacities)
             alone[min(fitting, key=lambda index: self._deflection_of(index, total))] = total
             ways.append(alone)
@@ -124,7 +124,9 @@ class Album:
 
     def _deflection(self, sizes: Index) -> float:
         """The evidence from separate photos adds in squares, which is the square root law."""
-        return math.hypot(*(self._deflection_of(i, sizes[i]) for i in np.flatnonzero(sizes)))
+        return math.hypot(
+            *(self._deflection_of(i, sizes[i]) for i in np.flatnonzero(sizes).tolist())
+        )
 
     def _deflection_of(self, index: int, size: int) -> float:
         return self._detectabilities[index].deflection_at(8 * (size + _PART_OVERHEAD))
