@@ -34,24 +34,20 @@ class Frame(NamedTuple):
     @property
     def mcus(self) -> tuple[int, int]:
         """The rows and columns of MCUs in a scan of several components."""
-        return self._blocks(1, 1)
+        return self._squares(1, 1)
 
     def blocks(self, index: int) -> tuple[int, int]:
         """Count the rows and columns of a component's blocks that hold at least one pixel."""
-        return self._blocks(self.components[index].v, self.components[index].h)
+        return self._squares(self.components[index].v, self.components[index].h)
 
     def samples(self, index: int) -> tuple[int, int]:
         """Count the rows and columns of a component's own pixels."""
-        own = self.components[index]
-        return (
-            -(-self.height * own.v // max(c.v for c in self.components)),
-            -(-self.width * own.h // max(c.h for c in self.components)),
-        )
+        return self._squares(self.components[index].v, self.components[index].h, side=1)
 
-    def _blocks(self, v: int, h: int) -> tuple[int, int]:
+    def _squares(self, v: int, h: int, side: int = 8) -> tuple[int, int]:
         return (
-            -(-self.height * v // (8 * max(c.v for c in self.components))),
-            -(-self.width * h // (8 * max(c.h for c in self.components))),
+            -(-self.height * v // (side * max(c.v for c in self.components))),
+            -(-self.width * h // (side * max(c.h for c in self.components))),
         )
 
 

@@ -20,8 +20,9 @@ from dcdt_cli.threads import run_all
 def extract(stego: Image, passphrase: str | None, threads: int = 1) -> Message:
     """The message in `stego`, or NoMessageError."""
     derive = cache(partial(keys.derive, keys.normalize(passphrase)))
-    starts = list(preambles(stego, threads))
+    starts: Iterable[bytes] = preambles(stego, threads)
     if passphrase is not None and threads > 1:  # Both keys then take the time of one.
+        starts = list(starts)
         run_all(derive, [start[:SALT_BYTES] for start in starts], threads)
     content = _open_any(stego, starts, derive, threads)
     if content is None:

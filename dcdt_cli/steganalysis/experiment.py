@@ -67,7 +67,7 @@ class Experiment:
 
         looked_up = self.runner.progress(iter(pairs), len(pairs), "cache", "image")
         tasks = [(p, rows) for p in looked_up if p not in self._failed and (rows := missing(p))]
-        job = Job(_load, partial(_compute, case), partial(_store, self.cache, case))
+        job = Job(_load, partial(_compute, case), partial(_store, self.cache, case, keys))
         kinds = set()
         for (pair, _), error in self.runner.run(job, tasks, "features"):
             if error:
@@ -109,7 +109,7 @@ class Experiment:
         """The number of the pair that each tile is from."""
         if case.tile_side is None:
             return np.arange(len(pairs))
-        key, size = case.settings(row), case.plane_count * detectors.size_of(row.detector)
+        key, size = case.settings(row), _set_sizes(case, [row])[row.detector]
         counts = [len(self._row(key, case.content(row, pair))) // size for pair in pairs]
         return np.repeat(np.arange(len(pairs)), counts)
 
@@ -160,6 +160,12 @@ def _compute(case: Case, loaded: tuple[list[Row], bytes, bytes]) -> list[Float32
     return case.rows(*loaded)
 
 
-def _store(cache: Cache, case: Case, task: tuple[Pair, list[Row]], rows: list[Float32]) -> None:
+def _store(
+    cache: Cache,
+    case: Case,
+    keys: dict[Row, str],
+    task: tuple[Pair, list[Row]],
+    rows: list[Float32],
+) -> None:
     for row, values in zip(task[1], rows, strict=True):
-        cache.put(case.settings(row), case.content(row, task[0]), values)
+        cache.put(keys[row], case.content(row, task[0]), values)

@@ -144,9 +144,10 @@ class Details(NamedTuple):
         if case.tile_side is None:
             return details
         photos = outcomes.pooled()
+        score = photos.errors()
         return details._replace(
             tiles=len(outcomes.photos),
-            pe_photo=round(photos.errors().mean, _DIGITS),
-            pe_photo_stderr=round(photos.errors().standard_error, _DIGITS),
+            pe_photo=round(score.mean, _DIGITS),
+            pe_photo_stderr=round(score.standard_error, _DIGITS),
             auc_photo=round(photos.area_under_curve(), _DIGITS),
         )

@@ -1,6 +1,5 @@
 """A trained network as plain arrays, and its file. docs/format.md specifies the file."""
 
-import hashlib
 import io
 import zipfile
 from collections.abc import Mapping
@@ -12,6 +11,7 @@ import numpy as np
 from dcdt_cli.arrays import Float32
 from dcdt_cli.errors import UsageError
 from dcdt_cli.files import StrPath, read_option
+from dcdt_cli.steganalysis import cache
 
 _VERSION = 1
 _VERSION_NAME, _COVERS_NAME = "dcdt_network", "covers"
@@ -28,10 +28,8 @@ class Weights:
     @cached_property
     def digest(self) -> str:
         """A name for all of it."""
-        state = hashlib.blake2b(repr(self.covers).encode(), digest_size=16)
-        for name in sorted(self.arrays):
-            state.update(name.encode() + self.arrays[name].tobytes())
-        return state.hexdigest()
+        named = (name.encode() + self.arrays[name].tobytes() for name in sorted(self.arrays))
+        return cache.digest(repr(self.covers), *named)
 
     def to_bytes(self) -> bytes:
         """The contents of its file."""
