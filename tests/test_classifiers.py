@@ -72,7 +72,7 @@ def test_a_small_set_is_not_drowned_by_a_large_one_that_it_is_joined_to(classifi
     joined = classify.train_and_test(
         features, splits_of(features), classifier, set_sizes=[3000, 10]
     )
-    assert joined.errors().mean < 0.13  # It is over 0.3 if every feature counts alike.
+    assert joined.errors().mean < 0.13
 
 
 def test_the_linear_classifier_chooses_a_ridge_that_keeps_it_from_overfitting():
@@ -94,12 +94,8 @@ def test_a_learner_puts_its_threshold_where_it_errs_least():
     # The stego images are spread so widely that the midpoint of the means would miss a third.
     rng = np.random.default_rng(0)
     features = np.array([[rng.uniform(-1, 0, 200), rng.exponential(10, 200)]], np.float32)
-    assert (
-        ensemble.train(features, np.ones(len(features)), splits_of(features), 1, 1, ignore).errors[
-            -1
-        ]
-        < 0.03
-    )
+    trained = ensemble.train(features, np.ones(1), splits_of(features), 1, 1, ignore)
+    assert trained.errors[-1] < 0.02
 
 
 def test_the_splits_are_ten_different_halves_that_the_seed_fixes():

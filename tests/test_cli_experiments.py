@@ -53,6 +53,12 @@ def test_given_stego_images_score_as_simulated_ones_do(cli, here):
     assert "covers/03.jpg: no stego image" in cli(f"{words} --stegos =stegos", status=3).err
 
 
+def test_a_stego_image_that_is_one_pixel_narrower_than_its_cover_is_refused(cli, here):
+    cli("simulate covers --payload 1 -o stegos")
+    (here / "stegos/03.jpg").write_bytes(jpeg(photo(48, 47)))
+    assert "another size" in cli(f"evaluate covers {QUICK} --stegos stegos", status=3).err
+
+
 def test_every_setting_reaches_the_result_past_the_cache(cli, here):
     fill_folder(here / "originals", 40, "PNG")
     base = (

@@ -114,15 +114,18 @@ class Case:
         """Open the stego image if it is given, or else make it."""
         if self.given:
             stego = load(stego_file)
-            shapes = [[plane.shape for plane in image.coefficients] for image in (cover, stego)]
-            same_planes = shapes[0][: self.plane_count] == shapes[1][: self.plane_count]
-            if not same_planes or stego.quality != cover.quality:
+            if self._form(stego) != self._form(cover):
                 raise ImageError("its stego image has another size or quality")
             return stego
         if self.height:
             key = image_key(cover, self.seed)
             return embed_random(cover, self.scheme, self.payload, self.height, key)
         return simulate(cover, self.scheme, self.payload, self.seed)
+
+    def _form(self, image: Image) -> list[object]:
+        """What a given stego image must have in common with its cover."""
+        shapes = [plane.shape for plane in image.coefficients[: self.plane_count]]
+        return [image.width, image.height, image.quality, shapes]
 
     def _is_of_stego_file(self, row: Row) -> bool:
         """Whether a row comes from a given stego file and nothing else."""

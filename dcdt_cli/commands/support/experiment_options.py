@@ -122,7 +122,7 @@ experiment = bundle(
         show_default=True,
         metavar="N",
         section=RESEARCH,
-        help="How long cnn trains. The default takes about a quarter of an hour on two cores.",
+        help="How long cnn trains. The default takes about a quarter of an hour on one core.",
     ),
     cover_options.method_parameters,
     cache,

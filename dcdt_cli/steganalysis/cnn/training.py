@@ -71,7 +71,7 @@ def loss(network: Network, batch: examples.Examples) -> Tensor:
 
 
 def _optimizers(network: Network) -> list[torch.optim.Optimizer]:
-    """Muon for the matrices, which it trains in fewer steps than Adam, and Adam for the rest."""
+    """Muon for the matrices, and Adam for the rest, which Muon does not take."""
     matrices = [p for p in network.parameters() if p.ndim == 2 and len(p) > 2]
     others = [p for p in network.parameters() if not any(p is matrix for matrix in matrices)]
     optimizers = [
