@@ -11,8 +11,17 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* With four lanes, the steps that compilers make poorly from plain C have an SSE2 and a NEON form.
+ * Other processors get the plain C, and so does any build that defines PLAIN_C. */
 #if LANES > 4
 #include <immintrin.h>
+#elif defined(__x86_64__) && !defined(PLAIN_C)
+#define WITH_SSE2
+#include <emmintrin.h>
+#elif defined(__aarch64__) && !defined(PLAIN_C)
+#define WITH_NEON
+#include <arm_neon.h>
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
@@ -28,6 +37,17 @@
 #define VECTORIZE _Pragma("clang loop vectorize(assume_safety)")
 #else
 #define VECTORIZE _Pragma("GCC ivdep")
+#endif
+
+/* IN_REGISTER makes the compiler load a vector here and only here, however often it is used. */
+#if LANES > 4
+#define IN_REGISTER(v) __asm__("" : "+v"(v))
+#elif defined(WITH_SSE2)
+#define IN_REGISTER(v) __asm__("" : "+x"(v))
+#elif defined(WITH_NEON)
+#define IN_REGISTER(v) __asm__("" : "+w"(v))
+#else
+#define IN_REGISTER(v)
 #endif
 
 /* SHUFFLE picks lanes by their numbers, which run through `a` and on through `b`. */
@@ -85,6 +105,11 @@ INLINE vi load_shorts(const int16_t *from) {
     return (vi)_mm512_cvtepi16_epi32(_mm256_loadu_si256((const void *)from));
 #elif LANES == 8
     return (vi)_mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)from));
+#elif defined(WITH_SSE2)
+    const __m128i narrow = _mm_loadl_epi64((const void *)from);
+    return (vi)_mm_unpacklo_epi16(narrow, narrow) >> 16;
+#elif defined(WITH_NEON)
+    return (vi)vmovl_s16(vld1_s16(from));
 #else
     vs_half v;
     memcpy(&v, from, sizeof v);
@@ -140,11 +165,16 @@ INLINE vf vabs(vf v) {
     return (vf)((vi)v & INT32_MAX);
 }
 
+/* vmin() and vmax() give `b` where `a` is NaN. */
 INLINE vf vmin(vf a, vf b) {
 #if LANES == 16
     return _mm512_min_ps(a, b);
 #elif LANES == 8
     return _mm256_min_ps(a, b);
+#elif defined(WITH_SSE2)
+    return _mm_min_ps(a, b);
+#elif defined(WITH_NEON)
+    return (vf)vminnmq_f32((float32x4_t)a, (float32x4_t)b);
 #else
     const vi take_a = a < b;
     return (vf)((take_a & (vi)a) | (~take_a & (vi)b));
@@ -156,6 +186,10 @@ INLINE vf vmax(vf a, vf b) {
     return _mm512_max_ps(a, b);
 #elif LANES == 8
     return _mm256_max_ps(a, b);
+#elif defined(WITH_SSE2)
+    return _mm_max_ps(a, b);
+#elif defined(WITH_NEON)
+    return (vf)vmaxnmq_f32((float32x4_t)a, (float32x4_t)b);
 #else
     const vi take_a = a > b;
     return (vf)((take_a & (vi)a) | (~take_a & (vi)b));
@@ -177,6 +211,10 @@ INLINE int any_lane(vi holds) {
     return _mm512_test_epi32_mask((__m512i)holds, (__m512i)holds) != 0;
 #elif LANES == 8
     return _mm256_movemask_ps((vf)holds) != 0;
+#elif defined(WITH_SSE2)
+    return _mm_movemask_ps((vf)holds) != 0;
+#elif defined(WITH_NEON)
+    return vmaxvq_u32((uint32x4_t)holds) != 0;
 #else
     uint64_t halves[2];
     memcpy(halves, &holds, sizeof halves);

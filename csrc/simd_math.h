@@ -16,6 +16,10 @@ INLINE vf rough_sqrt(vf x) {
     return x * _mm512_rsqrt14_ps(x);
 #elif LANES == 8
     return _mm256_sqrt_ps(x);
+#elif defined(WITH_SSE2)
+    return _mm_sqrt_ps(x);
+#elif defined(WITH_NEON)
+    return (vf)vsqrtq_f32((float32x4_t)x);
 #else
     return (vf){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
 #endif

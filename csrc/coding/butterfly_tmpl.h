@@ -32,12 +32,10 @@ INLINE int lane_mask(unsigned word) {
     return word / 2 % LANES;
 }
 
-#if LANES > 4
 /* Counting in bytes saves a shift for each pair, since x86 cannot scale an index by a vector. */
 INLINE vs *at_byte(vs *metrics, size_t offset) {
     return (vs *)((char *)metrics + offset);
 }
-#endif
 
 #if LANES == 16
 
@@ -123,73 +121,5 @@ INLINE vs every_other(vs a, int odd_a, vs b, int odd_b) {
 }
 
 #else
-
-enum {
-    PAIRS_PER_GROUP = 4,
-};
-
-INLINE vs min_metrics(vs a, vs b) {
-    vs out;
-    for (int i = 0; i < STATES_PER_VECTOR; i++)
-        out[i] = MIN(a[i], b[i]);
-    return out;
-}
-
-/* Moves 32-bit lane j to lane j ^ mask. */
-INLINE vs move_lanes(vs metrics, int mask) {
-    vi lanes = (vi)metrics;
-    if (mask & 1)
-        lanes = SHUFFLE(vi, lanes, lanes, 1, 0, 3, 2);
-    if (mask & 2)
-        lanes = SHUFFLE(vi, lanes, lanes, 2, 3, 0, 1);
-    return (vs)lanes;
-}
-
-/* A group's decisions are a byte for each lane, with a bit for each vector from the top down. */
-INLINE void add_column_with_mask(vs *metrics, int pairs, int partner, int mask, int16_t cost,
-                                 uint8_t *decisions) {
-    typedef uint8_t bytes __attribute__((vector_size(STATES_PER_VECTOR)));
-    for (int group = 0; group < pairs; group += PAIRS_PER_GROUP) {
-        vs bits = {0};
-        UNROLL
-        for (int i = 0; i < PAIRS_PER_GROUP; i++) {
-            vs *lower = metrics + group + i;
-            vs *upper = metrics + ((group + i) ^ partner);
-            const vs kept_lower = *lower;
-            const vs kept_upper = *upper;
-            const vs flipped_lower = move_lanes(kept_upper, mask) + cost;
-            const vs flipped_upper = move_lanes(kept_lower, mask) + cost;
-            *lower = min_metrics(kept_lower, flipped_lower);
-            *upper = min_metrics(kept_upper, flipped_upper);
-            bits = bits + bits - (flipped_lower < kept_lower);
-            bits = bits * 2 - (flipped_upper < kept_upper);
-        }
-        const bytes narrow = __builtin_convertvector(bits, bytes);
-        memcpy(decisions, &narrow, sizeof narrow);
-        decisions += sizeof narrow;
-    }
-}
-
-/* Not every instruction set can shuffle by a variable, so each mask gets its own copy of the loop.
- */
-INLINE void add_column(vs *metrics, int pairs, unsigned word, int16_t cost, uint8_t *decisions) {
-    UNROLL
-    for (int mask = 0; mask < LANES; mask++) {
-        if (mask == lane_mask(word))
-            add_column_with_mask(metrics, pairs, vector_mask(word), mask, cost, decisions);
-    }
-}
-
-INLINE int decision(const uint8_t *decisions, int pair, int side, int lane) {
-    const uint8_t byte = decisions[pair / PAIRS_PER_GROUP * STATES_PER_VECTOR + lane];
-    const int from_top = 2 * (pair % PAIRS_PER_GROUP) + side;
-    return (byte >> (7 - from_top)) & 1;
-}
-
-INLINE vs every_other(vs a, int odd_a, vs b, int odd_b) {
-    const vs shifted_a = (vs)((vu)a >> (16 * odd_a));
-    const vs shifted_b = (vs)((vu)b >> (16 * odd_b));
-    return SHUFFLE(vs, shifted_a, shifted_b, 0, 2, 4, 6, 8, 10, 12, 14);
-}
-
+#include "butterfly_128_tmpl.h"
 #endif

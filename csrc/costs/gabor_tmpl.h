@@ -84,13 +84,14 @@ INLINE void respond(const Folded *in, Bank bank, int phase, int k, Response out[
             UNROLL
             for (int r = 0; r < RUN_VECTORS; r++) {
                 vf sum = in->sums[parity][t][r];
-#if LANES > 4
-                /* This keeps the compiler from loading it twice, as the load ports are the limit.
-                 */
-                __asm__("" : "+v"(sum));
-#endif
+                IN_REGISTER(sum);
                 first[r] += first_taps[FOLDED_TAPS * parity + t] * sum;
                 second[r] += second_taps[FOLDED_TAPS * parity + t] * sum;
+#if LANES == 4
+                /* Left alone, the compiler makes all the products first, and spills them. */
+                IN_REGISTER(first[r]);
+                IN_REGISTER(second[r]);
+#endif
             }
         }
         UNROLL

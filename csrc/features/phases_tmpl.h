@@ -11,6 +11,7 @@
 #ifndef DCDT_PHASES_TMPL_H
 #define DCDT_PHASES_TMPL_H
 
+#include "simd_math.h"
 #include "tile.h"
 
 enum {
@@ -47,6 +48,15 @@ INLINE vu tally(vf residual, vu ones) {
 #elif LANES == 8
     const __m256i shift = _mm256_slli_epi32(_mm256_cvtps_epi32(magnitude), 3);
     return (vu)_mm256_sllv_epi32((__m256i)ones, shift);
+#elif defined(WITH_NEON)
+    const int32x4_t bin = vcvtnq_s32_f32((float32x4_t)vmin(magnitude, splat(LAST_BIN)));
+    return (vu)vshlq_u32((uint32x4_t)ones, vshlq_n_s32(bin, 3));
+#elif defined(WITH_SSE2)
+    /* SSE2 cannot shift each lane by its own count. But the float -2^(8 * bin), made an integer,
+     * masks the same bytes. For the last bin it overflows to the top bit, which `ones` lacks. */
+    const vi bin = (vi)_mm_cvtps_epi32(vmin(magnitude, splat(LAST_BIN)));
+    const vf power = (vf)((vi)splat(-1) + (bin << (MANTISSA_BITS + 3)));
+    return ones & (vu)_mm_cvttps_epi32(power);
 #else
     const vi byte_0 = (magnitude < 0.5f) & 0xFF;
     const vi byte_1 = (magnitude < 1.5f) & 0xFF00;
