@@ -1,6 +1,7 @@
 """Builds the extensions. Everything else is in pyproject.toml."""
 
-import platform
+import os
+from concurrent.futures import ThreadPoolExecutor
 from glob import glob
 
 from Cython.Build import cythonize
@@ -9,22 +10,21 @@ from setuptools.command.build_ext import build_ext
 
 # Wrapping integers keep a hostile file's coefficients from being undefined behaviour.
 FLAGS = ["-O3", "-g0", "-fwrapv", "-fno-math-errno", "-fno-strict-aliasing", "-ffp-contract=fast"]
-AVX2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mpopcnt"]
-AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
-LEVEL_FLAGS = {"csrc/level_avx2.c": AVX2, "csrc/level_avx512.c": AVX512}
 
 
-class BuildLevels(build_ext):
-    """Gives each kernel level its own instruction set, so that one build runs on any processor."""
+class BuildInParallel(build_ext):
+    """Compiles an extension's files side by side, which setuptools does not."""
 
-    def build_extension(self, ext):
-        if ext.name.endswith("_kernels"):
-            x86 = platform.machine().lower() in ("x86_64", "amd64")
-            for source, flags in LEVEL_FLAGS.items() if x86 else ():
-                ext.extra_objects += self.compiler.compile(
-                    [source], self.build_temp, include_dirs=["csrc"], extra_postargs=FLAGS + flags
-                )
-        super().build_extension(ext)
+    def build_extensions(self):
+        compile_in_turn = self.compiler.compile
+
+        def compile_at_once(sources, **options):
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                objects = pool.map(lambda source: compile_in_turn([source], **options), sources)
+                return [path for (path,) in objects]
+
+        self.compiler.compile = compile_at_once
+        super().build_extensions()
 
 
 def extension(name, sources):
@@ -40,10 +40,9 @@ def extension(name, sources):
 
 extensions = [
     extension("_scan", sorted(glob("csrc/jpeg/*.c"))),
-    extension("_kernels", ["csrc/dispatch.c", "csrc/level_portable.c", "csrc/coding/columns.c"]),
+    extension("_kernels", [*sorted(glob("csrc/*.c")), "csrc/coding/columns.c"]),
 ]
 setup(
     ext_modules=cythonize(extensions, build_dir="build", language_level=3),
-    cmdclass={"build_ext": BuildLevels},
-    options={"build_ext": {"parallel": 2}},
+    cmdclass={"build_ext": BuildInParallel},
 )

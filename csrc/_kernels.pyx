@@ -46,6 +46,9 @@ cdef extern from "kernels.h" nogil:
         uint32_t first_slot
         const uint8_t *target
         int rows, height, layer
+    ctypedef struct PathPoint:
+        size_t column
+        int row, state
     ctypedef struct Pruning:
         float limit, share, lam "lambda"
     ctypedef struct Kernels:
@@ -83,7 +86,7 @@ cdef extern from "kernels.h" nogil:
             const float *, const float *, size_t, float, const uint32_t *, const int16_t *,
             int16_t *
         ) noexcept nogil
-        Status (*viterbi)(const Trellis *, uint8_t *, size_t, uint8_t *) noexcept nogil
+        Status (*viterbi)(const Trellis *, PathPoint *, uint8_t *, size_t, uint8_t *) noexcept nogil
         Status (*gabor_counts)(Windows, Bank, double *) noexcept nogil
         Status (*gabor_weights)(Windows, Bank, const float *, Bank, double *) noexcept nogil
         void (*gabor_energy)(Windows, Bank, float *) noexcept nogil

@@ -94,7 +94,8 @@ typedef struct {
                           float *beta_plus, float *beta_minus);
     void (*draw)(const float *plus, const float *minus, size_t n, float lambda,
                  const uint32_t *random, const int16_t *cover, int16_t *stego);
-    Status (*viterbi)(const Trellis *trellis, uint8_t *decisions, size_t window, uint8_t *flips);
+    Status (*viterbi)(const Trellis *trellis, PathPoint *at, uint8_t *decisions, size_t window,
+                      uint8_t *flips);
 
     /* These are in features/. */
     Status (*gabor_counts)(Windows image, Bank bank, double *out);

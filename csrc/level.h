@@ -1,5 +1,23 @@
-/* One level's kernels. The including file sets LANES, LEVEL and LEVEL_NAME. */
+/* One level's kernels. The including file sets LANES, LEVEL and LEVEL_NAME, and LEVEL_TARGET if the
+ * level needs more than the processor's basic instructions. */
 #include "kernels.h"
+
+/* The instruction set is named here and not by the compiler's flags, since a universal build for
+ * macOS compiles each file for ARM too. The system's headers must come before it. */
+#if defined(LEVEL_TARGET)
+#include <immintrin.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#define PRAGMA(...) _Pragma(#__VA_ARGS__)
+#if defined(__clang__)
+#define USE_TARGET(set)                                                                            \
+    PRAGMA(clang attribute push(__attribute__((target(set))), apply_to = function))
+#else
+#define USE_TARGET(set) PRAGMA(GCC target(set))
+#endif
+USE_TARGET(LEVEL_TARGET)
+#endif
 
 #include "costs/balance_tmpl.h"
 #include "costs/decode_tmpl.h"
@@ -20,6 +38,10 @@
 #include "features/gfr_tmpl.h"
 #include "features/jrm_tmpl.h"
 #include "features/sca_gfr_tmpl.h"
+
+#if defined(LEVEL_TARGET) && defined(__clang__)
+#pragma clang attribute pop
+#endif
 
 const Kernels LEVEL = {
     .name = LEVEL_NAME,

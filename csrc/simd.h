@@ -72,10 +72,10 @@ typedef int16_t vs_half __attribute__((vector_size(2 * LANES))); /* LANES lanes 
 
 /* Returns zeroed memory that is aligned for any vector, or NULL. The caller frees it. */
 static inline void *scratch(size_t bytes) {
-    void *memory = aligned_alloc(CACHE_LINE, ROUND_UP(bytes, CACHE_LINE));
-    if (memory)
-        memset(memory, 0, bytes);
-    return memory;
+    void *memory; /* Builds for older versions of macOS have no aligned_alloc(). */
+    if (posix_memalign(&memory, CACHE_LINE, ROUND_UP(bytes, CACHE_LINE)))
+        return NULL;
+    return memset(memory, 0, bytes);
 }
 
 /* No load or store needs an aligned address. */

@@ -71,9 +71,10 @@ def viterbi(
     target: UInt8,
     height: int,
     layer: int,
+    position: tuple[int, int, int],
     decisions: UInt8,
     flips: UInt8,
-) -> bool: ...
+) -> tuple[int, int, int] | None: ...
 def gabor_counts(padded: Float32, columns: int, taps: Float32, out: Float64) -> None: ...
 def gabor_weights(
     padded: Float32, columns: int, taps: Float32, change: Float32, magnitudes: Float32, out: Float64

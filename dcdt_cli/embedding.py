@@ -48,7 +48,7 @@ class Embedded(NamedTuple):
     stego: Image
     file: bytes
     scheme: Scheme
-    height: int
+    height: int | None  # None if the file carries nothing
 
 
 def prepare(
@@ -75,7 +75,7 @@ def embed(
     return carry(plan, new_key, request.code.height, threads), verdict
 
 
-def carry(plan: sender.Plan, new_key: KeySource, height: int, threads: int) -> Embedded:
+def carry(plan: sender.Plan, new_key: KeySource, height: int | None, threads: int) -> Embedded:
     """Carry a plan out, and prove that the file which results gives the content back."""
     sent = sender.send(plan, new_key, height, threads)
     file = verified_file(sent, plan.content, threads)

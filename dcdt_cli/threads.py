@@ -1,7 +1,9 @@
 """Spreading one image's work over threads. The kernels release the GIL."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
+
+from dcdt_cli import progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -12,15 +14,26 @@ SMALL = 1 << 20
 
 
 def run_all(
-    work: Callable[[_Item], _Result], items: Sequence[_Item], threads: int
+    work: Callable[[_Item], _Result], items: Sequence[_Item], threads: int, stage: str = ""
 ) -> list[_Result]:
-    """Map `work` over `items`, in order."""
+    """Map `work` over `items`, in order. With a `stage`, its progress is told under that name."""
+
+    def collect(results: Iterator[_Result]) -> list[_Result]:
+        done = []
+        for result in results:
+            done.append(result)
+            if stage:
+                progress.tell(stage, len(done) / len(items))
+        return done
+
+    if stage:
+        progress.tell(stage)
     if threads < 2 or len(items) < 2:
-        return [work(item) for item in items]
+        return collect(map(work, items))
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(min(threads, len(items))) as pool:
-        return list(pool.map(work, items))
+        return collect(pool.map(work, items))
 
 
 def started(work: Callable[[], _Result]) -> Callable[[], _Result]:

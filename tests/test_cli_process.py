@@ -7,6 +7,7 @@ import resource
 import signal
 import subprocess
 import sys
+import termios
 
 from samples import DCDT, fill_folder
 
@@ -21,6 +22,7 @@ def run(words, **options):
 def on_a_terminal(words, answers=()):
     """The exit status and all that was shown. Each answer is typed at the next prompt."""
     main, far = pty.openpty()
+    termios.tcsetwinsize(far, (24, 200))
     child = subprocess.Popen(
         [*DCDT, *words.split()], stdin=far, stdout=far, stderr=far, start_new_session=True
     )
@@ -54,6 +56,18 @@ def test_the_text_is_asked_for_and_an_empty_answer_makes_a_passphrase(here):
     status, shown = on_a_terminal("embed cover.jpg -q --text -p", ["héllo".encode(), b""])
     (made,) = re.findall(r"Your passphrase is ((?:[a-z]+-){6}[a-z]+)\r", shown)
     assert (status, dcdt.extract(dcdt.read("cover.stego.jpg"), made)) == (0, "héllo".encode())
+
+
+def test_a_long_run_on_one_image_shows_its_stage_unless_quiet(here):
+    (here / "slow.py").write_text(
+        "import threading, time\n"
+        "def costs(image):\n"
+        "    time.sleep(3 * (threading.active_count() > 1))\n"
+        "    return abs(image.coefficients[0]) + 1.0\n"
+    )
+    status, shown = on_a_terminal("embed cover.jpg -m msg.bin --method slow.py:costs")
+    assert (status, "embed: costing, " in shown) == (0, True)
+    assert on_a_terminal("embed cover.jpg -m msg.bin --method slow.py:costs -q -f") == (0, "")
 
 
 def test_ctrl_d_ends_a_prompt(here):

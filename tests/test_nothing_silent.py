@@ -1,12 +1,13 @@
 """What is dropped, mislabelled or missing gets a line, and the machine's limits are respected."""
 
 import os
-import sys
+import resource
 
 import pytest
 from samples import encoded, fill_folder, photo
 
 from dcdt_cli import cores
+from dcdt_cli.message import keys
 
 
 def test_the_skipped_images_of_a_folder_are_counted_in_one_line(cli, here):
@@ -55,10 +56,15 @@ def test_force_works_where_chmod_is_refused(cli, here, monkeypatch):
     assert cli("extract out.jpg").data == (here / "msg.bin").read_bytes()
 
 
-def test_a_cryptography_without_argon2id_is_named(cli, monkeypatch):
-    monkeypatch.setitem(sys.modules, "cryptography.hazmat.primitives.kdf.argon2", None)
-    error = cli("embed cover.jpg -m msg.bin -p key", status=1).err
-    assert ("needs Argon2id" in error, "bug" in error) == (True, False)
+def test_a_key_that_runs_out_of_memory_says_so(cli, monkeypatch):
+    monkeypatch.setattr(keys, "_ARGON2_KIB", 2**32 - 1)
+    limits = resource.getrlimit(resource.RLIMIT_AS)
+    resource.setrlimit(resource.RLIMIT_AS, (2**40, limits[1]))
+    try:
+        error = cli("embed cover.jpg -m msg.bin -p key", status=1).err
+    finally:
+        resource.setrlimit(resource.RLIMIT_AS, limits)
+    assert ("memory" in error, "bug" in error) == (True, False)
 
 
 @pytest.mark.parametrize(

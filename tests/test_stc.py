@@ -4,17 +4,18 @@ import reference
 from samples import change, cover, random_bytes
 
 import dcdt_cli as dcdt
-from dcdt_cli.coding import stc
+from dcdt_cli.coding import stc, trellis
+from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.distortion import Costs, flatten, symmetric
 from dcdt_cli.simulator import gibbs
 
 
 def problem(rng, count, rows, height):
-    columns = np.zeros(count, stc.COLUMN)
+    columns = np.zeros(count, trellis.COLUMN)
     columns["slot"] = np.sort(rng.integers(rows + height - 1, size=count))
     columns["word"] = rng.integers(2**height, size=(count, 2)) | 1 | 1 << (height - 1)
     columns["cost"] = np.where(
-        rng.random((count, 2)) < 0.15, stc.FORBIDDEN, rng.integers(1, 400, (count, 2))
+        rng.random((count, 2)) < 0.15, trellis.FORBIDDEN, rng.integers(1, 400, (count, 2))
     )
     return columns, rng.integers(2, size=rows, dtype=np.uint8)
 
@@ -24,16 +25,19 @@ def plain(columns, layer):
     return (
         columns["slot"],
         columns["word"][:, layer],
-        np.where(costs < stc.FORBIDDEN, costs, np.inf),
+        np.where(costs < trellis.FORBIDDEN, costs, np.inf),
     )
 
 
 def solved_cost(columns, target, height, layer, window=0):
     slots, words, costs = plain(columns, layer)
+    search = trellis.Layer(columns, 0, target, height, layer, window)
     try:
-        flips = stc.viterbi(columns, 0, target, height, layer, window)
-    except stc.UnsolvableError:
+        while not search.is_done:
+            search.advance()
+    except trellis.UnsolvableError:
         return np.inf
+    flips = search.flips()
     assert reference.syndrome(slots, words, flips, len(target), height) == list(target)
     assert np.isfinite(costs[flips]).all()
     return costs[flips].sum()
@@ -64,6 +68,32 @@ def test_a_window_bounds_memory_at_almost_no_cost(level):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+def test_the_second_layer_follows_the_first_as_if_it_had_waited(threads):
+    columns, first_target = problem(np.random.default_rng(0), 90_000, 8000, 11)
+    target = np.column_stack([first_target, first_target[::-1]])
+    in_turn = columns.copy()
+    flips = trellis.solve(columns, 0, target, 11, threads)
+    for layer in range(2):
+        search = trellis.Layer(in_turn, 0, target[:, layer], 11, layer)
+        while not search.is_done:
+            search.advance()
+        assert len(columns) > 5 * search.window
+        assert np.array_equal(search.flips(), flips[layer])
+        in_turn["cost"][search.flips(), 1] = trellis.FORBIDDEN
+
+
+def test_the_height_falls_as_the_message_grows_unless_it_is_given():
+    costs = symmetric(np.random.default_rng(0).lognormal(0, 1, 1 << 21).astype("f4"))
+
+    def heights(given, bits):
+        return [height for height, _ in stc.attempts(given, bits, choose_pruning(costs, bits))[:3]]
+
+    assert [heights(None, bits)[0] for bits in (200, 2000, 200_000)] == [15, 13, 12]
+    assert heights(None, 200) == [15, 12, 13]  # The later tries keep every element.
+    assert heights(7, 200) == [7, 7, 8]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
 def test_a_code_of_many_segments_carries_its_message_and_spares_wet_elements(threads):
     rng, count = np.random.default_rng(0), 1_100_003
     before = rng.integers(-9, 9, count).astype(np.int16)
@@ -73,7 +103,10 @@ def test_a_code_of_many_segments_carries_its_message_and_spares_wet_elements(thr
     fixed = np.arange(0, count, 3)
     code, message = stc.Code(bytes(32), 50_000, 7), rng.integers(2, size=50_000, dtype=np.uint8)
     values = before.copy()
-    stc.embed(code, values, Costs(plus, minus), message, fixed=fixed, threads=threads)
+    costs = Costs(plus, minus)
+    stc.embed(
+        code, values, costs, message, choose_pruning(costs, code.bits), fixed=fixed, threads=threads
+    )
     assert np.array_equal(stc.syndrome(code, values, 3 - threads), message)
     made = values - before
     assert set(np.unique(made)) == {-1, 0, 1}
@@ -84,8 +117,9 @@ def test_a_code_of_many_segments_carries_its_message_and_spares_wet_elements(thr
 def test_an_impossible_message_fails_and_changes_nothing():
     values, costs = np.zeros(1000, np.int16), np.full(1000, 1e10, np.float32)
     costs[:20] = 1
-    with pytest.raises(stc.UnsolvableError):
-        stc.embed(stc.Code(bytes(32), 200, 8), values, symmetric(costs), np.ones(200, np.uint8))
+    code, pruning = stc.Code(bytes(32), 200, 8), choose_pruning(symmetric(costs), 200)
+    with pytest.raises(trellis.UnsolvableError):
+        stc.embed(code, values, symmetric(costs), np.ones(200, np.uint8), pruning)
     assert not values.any()
 
 

@@ -64,11 +64,12 @@ def sort_columns(const Column[::1] columns, uint32_t first_slot, int shift, int6
 
 
 def viterbi(const Column[::1] columns, uint32_t first_slot, const uint8_t[::1] target, int height,
-            int layer, uint8_t[:, ::1] decisions, uint8_t[::1] flips):
+            int layer, position, uint8_t[:, ::1] decisions, uint8_t[::1] flips):
     cdef Trellis trellis = Trellis(&columns[0], columns.shape[0], first_slot, &target[0],
                                    target.shape[0], height, layer)
+    cdef PathPoint at = PathPoint(position[0], position[1], position[2])
     cdef Status status
     with nogil:
-        status = active.viterbi(&trellis, &decisions[0, 0], decisions.shape[0], &flips[0])
+        status = active.viterbi(&trellis, &at, &decisions[0, 0], decisions.shape[0], &flips[0])
     check(status)
-    return status == DONE
+    return (at.column, at.row, at.state) if status == DONE else None

@@ -58,6 +58,12 @@ typedef struct {
     int rows, height, layer;
 } Trellis;
 
+/* A point on a path through a trellis. Every path starts at all zeros. */
+typedef struct {
+    size_t column; /* the next to be decided */
+    int row, state;
+} PathPoint;
+
 /* XORs into sums[slot] the word of each layer in which an element's bit is 1. Layer 0 has the low
  * half of a sum, and layer 1 the high half. */
 void add_syndrome(Code code, const uint64_t *random, const int16_t *values, size_t n,

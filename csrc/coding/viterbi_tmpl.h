@@ -187,10 +187,12 @@ static void backward(Walk *walk, size_t end, size_t window_start, uint8_t *flips
     }
 }
 
-/* Sets `flips` to 1 or 0 for each column. `decisions` is aligned to 8 bytes and has a bit for each
- * state of `window` columns. A longer trellis is settled a window at a time, less the window's
- * last eighth, where the best path may yet change. */
-static Status viterbi(const Trellis *trellis, uint8_t *decisions, size_t window, uint8_t *flips) {
+/* Settles a window of columns from `at` on: sets their `flips` to 1 or 0, and moves `at` past them.
+ * Unless the trellis ends there, that leaves out the window's last eighth, where the best path may
+ * yet change. `decisions` is aligned to 8 bytes and has a bit for each state of `window` columns.
+ */
+static Status viterbi(const Trellis *trellis, PathPoint *at, uint8_t *decisions, size_t window,
+                      uint8_t *flips) {
     const size_t states = (size_t)1 << trellis->height;
     const size_t metric_bytes = states * sizeof(int16_t);
     vs *metrics = scratch(metric_bytes + free_rows(trellis) * states / 2);
@@ -201,20 +203,19 @@ static Status viterbi(const Trellis *trellis, uint8_t *decisions, size_t window,
         .metrics = metrics,
         .free_bits = (uint8_t *)metrics + metric_bytes,
         .decisions = decisions,
+        .column = at->column,
+        .row = at->row,
+        .state = at->state,
     };
-    bool has_path;
-    do {
-        const size_t start = walk.column;
-        const size_t end = MIN(trellis->count, start + window);
-        has_path = forward(&walk, end);
-        if (!has_path)
-            break;
+    const size_t start = at->column;
+    const size_t end = MIN(trellis->count, start + window);
+    const bool has_path = forward(&walk, end);
+    if (has_path) {
         if (end < trellis->count)
             backward(&walk, end - window / 8, start, flips);
-        /* The next window starts from here, so a copy goes the rest of the way back. */
-        Walk copy = walk;
-        backward(&copy, start, start, flips);
-    } while (walk.column < trellis->count);
+        *at = (PathPoint){.column = walk.column, .row = walk.row, .state = walk.state};
+        backward(&walk, start, start, flips);
+    }
     free(metrics);
     return has_path ? DONE : NO_SOLUTION;
 }

@@ -23,11 +23,15 @@ typedef struct {
 } Table;
 
 typedef struct {
-    Scan *scan;
     const uint8_t *next, *end;
     uint64_t bits; /* the unread bits are the lowest `count` */
     int count;
     int invented; /* how many of those are zeros supplied after the data ran out */
+} BitReader;
+
+typedef struct {
+    Scan *scan;
+    BitReader in;
     int last_dc[MAX_PLANES];
 
     int eob_run;     /* blocks still to pass over, in a run that has no new coefficient */
@@ -66,83 +70,83 @@ static ScanStatus build_table(Table *table, const uint8_t *spec) {
 }
 
 /* Leaves at least REFILL_BITS unread. At a marker or the end of the data, it invents zeros. */
-INLINE void refill(Decoder *d) {
-    if (d->count >= REFILL_BITS)
+INLINE void refill(BitReader *r) {
+    if (r->count >= REFILL_BITS)
         return;
-    if (d->end - d->next >= 4) {
+    if (r->end - r->next >= 4) {
         uint32_t word;
-        memcpy(&word, d->next, 4);
+        memcpy(&word, r->next, 4);
         if (!has_ff_byte(word)) {
-            d->bits = d->bits << 32 | __builtin_bswap32(word);
-            d->count += 32;
-            d->next += 4;
+            r->bits = r->bits << 32 | __builtin_bswap32(word);
+            r->count += 32;
+            r->next += 4;
             return;
         }
     }
-    for (; d->count < REFILL_BITS; d->count += 8) {
-        d->bits <<= 8;
-        if (d->next < d->end && *d->next != MARKER_PREFIX) {
-            d->bits |= *d->next;
-            d->next++;
-        } else if (d->end - d->next >= 2 && d->next[1] == 0) {
-            d->bits |= MARKER_PREFIX;
-            d->next += 2;
+    for (; r->count < REFILL_BITS; r->count += 8) {
+        r->bits <<= 8;
+        if (r->next < r->end && *r->next != MARKER_PREFIX) {
+            r->bits |= *r->next;
+            r->next++;
+        } else if (r->end - r->next >= 2 && r->next[1] == 0) {
+            r->bits |= MARKER_PREFIX;
+            r->next += 2;
         } else {
-            d->invented += 8;
+            r->invented += 8;
         }
     }
 }
 
-INLINE int peek(const Decoder *d, int n) {
-    return d->bits >> (d->count - n) & ((1u << n) - 1);
+INLINE int peek(const BitReader *r, int n) {
+    return r->bits >> (r->count - n) & ((1u << n) - 1);
 }
 
-INLINE int take(Decoder *d, int n) {
-    const int value = peek(d, n);
-    d->count -= n;
+INLINE int take(BitReader *r, int n) {
+    const int value = peek(r, n);
+    r->count -= n;
     return value;
 }
 
 /* Values in the lower half of the range stand for negative numbers (figure F.12). */
-INLINE int take_signed(Decoder *d, int n) {
-    const int value = take(d, n);
+INLINE int take_signed(BitReader *r, int n) {
+    const int value = take(r, n);
     const int half = 1 << n >> 1;
     const int negative_mask = (value - half) >> 31;
     return value + (negative_mask & (1 - (1 << n)));
 }
 
-INLINE int take_bit(Decoder *d) {
-    refill(d);
-    return take(d, 1);
+INLINE int take_bit(BitReader *r) {
+    refill(r);
+    return take(r, 1);
 }
 
 /* Returns NO_SYMBOL if the bits are no code. */
-INLINE int take_symbol(Decoder *d, int slot) {
+INLINE int take_symbol(Decoder *d, BitReader *r, int slot) {
     const Table *table = &d->tables[slot];
-    refill(d);
-    const int entry = table->quick[peek(d, QUICK_BITS)];
+    refill(r);
+    const int entry = table->quick[peek(r, QUICK_BITS)];
     int length = entry >> 8;
     int symbol = entry & 0xFF;
     if (UNLIKELY(!entry)) {
         length = QUICK_BITS + 1;
-        while (peek(d, length) >= table->limit[length]) {
+        while (peek(r, length) >= table->limit[length]) {
             if (length == MAX_CODE_BITS)
                 return NO_SYMBOL;
             length++;
         }
-        symbol = table->symbols[peek(d, length) + table->offset[length]];
+        symbol = table->symbols[peek(r, length) + table->offset[length]];
     }
-    d->count -= length;
+    r->count -= length;
     d->scan->counts[slot][symbol]++;
     return symbol;
 }
 
 /* A DC value is coded as its difference from the one before. */
 INLINE ScanStatus first_dc(Decoder *d, int plane, int16_t *block) {
-    const int size = take_symbol(d, d->scan->planes[plane].dc);
+    const int size = take_symbol(d, &d->in, d->scan->planes[plane].dc);
     if (size == NO_SYMBOL || size > MAX_DC_BITS)
         return SCAN_BAD_CODE;
-    const int difference = take_signed(d, size);
+    const int difference = take_signed(&d->in, size);
     d->last_dc[plane] += difference;
     const int value = d->last_dc[plane] * (1 << d->scan->al);
     if (abs(value) > MAX_DC)
@@ -151,10 +155,11 @@ INLINE ScanStatus first_dc(Decoder *d, int plane, int16_t *block) {
     return SCAN_OK;
 }
 
-INLINE ScanStatus sequential_ac(Decoder *d, int slot, int16_t *block, const int32_t *at) {
+INLINE ScanStatus sequential_ac(Decoder *d, BitReader *in, int slot, int16_t *block,
+                                const int32_t *at) {
     int last_symbol = END_OF_BLOCK;
     for (int k = 1; k < MODES; k++) {
-        const int symbol = take_symbol(d, slot);
+        const int symbol = take_symbol(d, in, slot);
         if (symbol == NO_SYMBOL)
             return SCAN_BAD_CODE;
         if (symbol == END_OF_BLOCK)
@@ -163,7 +168,7 @@ INLINE ScanStatus sequential_ac(Decoder *d, int slot, int16_t *block, const int3
         k += symbol >> RUN_SHIFT;
         if (k > LAST_MODE || size > MAX_AC_BITS || (!size && symbol != SIXTEEN_ZEROS))
             return SCAN_BAD_CODE;
-        block[at[k]] = take_signed(d, size);
+        block[at[k]] = take_signed(in, size);
         last_symbol = symbol;
     }
     if (last_symbol == SIXTEEN_ZEROS) /* a run of zeros that leads to nothing */
@@ -172,7 +177,7 @@ INLINE ScanStatus sequential_ac(Decoder *d, int slot, int16_t *block, const int3
 }
 
 static void start_eob_run(Decoder *d, int log_length, int whole_band) {
-    const int low_bits = take(d, log_length);
+    const int low_bits = take(&d->in, log_length);
     d->eob_run = (1 << log_length) + low_bits;
     if (d->eob_run > d->longest_run)
         d->longest_run = d->eob_run;
@@ -183,7 +188,7 @@ static void start_eob_run(Decoder *d, int log_length, int whole_band) {
 static ScanStatus first_ac(Decoder *d, int slot, int16_t *block, const int32_t *at) {
     const Scan *s = d->scan;
     for (int k = s->ss; !d->eob_run && k <= s->se; k++) {
-        const int symbol = take_symbol(d, slot);
+        const int symbol = take_symbol(d, &d->in, slot);
         if (symbol == NO_SYMBOL)
             return SCAN_BAD_CODE;
         const int run = symbol >> RUN_SHIFT;
@@ -194,7 +199,7 @@ static ScanStatus first_ac(Decoder *d, int slot, int16_t *block, const int32_t *
             k += run;
             if (k > s->se || (size && size + s->al > MAX_AC_BITS))
                 return SCAN_BAD_CODE;
-            block[at[k]] = take_signed(d, size) * (1 << s->al);
+            block[at[k]] = take_signed(&d->in, size) * (1 << s->al);
         }
     }
     return SCAN_OK;
@@ -207,7 +212,7 @@ INLINE int refine_nonzero(Decoder *d, int16_t *block, const int32_t *at, int k, 
     for (; k <= d->scan->se; k++) {
         int16_t *value = &block[at[k]];
         if (*value) {
-            const int bit = take_bit(d);
+            const int bit = take_bit(&d->in);
             if (bit)
                 *value += *value > 0 ? one : -one;
         } else if (zeros) {
@@ -224,7 +229,7 @@ static ScanStatus refine_ac(Decoder *d, int slot, int16_t *block, const int32_t 
     const Scan *s = d->scan;
     int k = s->ss;
     while (!d->eob_run && k <= s->se) {
-        const int symbol = take_symbol(d, slot);
+        const int symbol = take_symbol(d, &d->in, slot);
         const int run = symbol >> RUN_SHIFT;
         const int size = symbol & SIZE_MASK;
         if (symbol == NO_SYMBOL || size > 1 || size + s->al > MAX_AC_BITS)
@@ -232,7 +237,7 @@ static ScanStatus refine_ac(Decoder *d, int slot, int16_t *block, const int32_t 
         if (!size && run < LONGEST_RUN) {
             start_eob_run(d, run, k == s->ss);
         } else {
-            const int value = take_signed(d, size) * (1 << s->al);
+            const int value = take_signed(&d->in, size) * (1 << s->al);
             k = refine_nonzero(d, block, at, k, run);
             if (k > s->se)
                 return SCAN_BAD_CODE;
@@ -246,16 +251,19 @@ static ScanStatus refine_ac(Decoder *d, int slot, int16_t *block, const int32_t 
 
 /* A block that took invented bits ran into a restart marker or the end of the data. */
 INLINE ScanStatus or_truncated(const Decoder *d, ScanStatus status) {
-    if (d->count >= d->invented)
+    if (d->in.count >= d->in.invented)
         return status;
-    return d->end - d->next > 2 ? SCAN_BAD_RESTART : SCAN_TRUNCATED;
+    return d->in.end - d->in.next > 2 ? SCAN_BAD_RESTART : SCAN_TRUNCATED;
 }
 
 INLINE ScanStatus sequential_block(void *coder, int plane, int16_t *block, const int32_t *at) {
     Decoder *d = coder;
     ScanStatus status = first_dc(d, plane, block);
-    if (!status)
-        status = sequential_ac(d, d->scan->planes[plane].ac, block, at);
+    if (!status) {
+        BitReader in = d->in; /* a copy, which the compiler can keep in registers */
+        status = sequential_ac(d, &in, d->scan->planes[plane].ac, block, at);
+        d->in = in;
+    }
     return or_truncated(d, status);
 }
 
@@ -269,7 +277,7 @@ INLINE ScanStatus progressive_block(void *coder, int plane, int16_t *block, cons
         d->after_eob = d->eob_run > 0;
         d->eob_run -= d->after_eob;
     } else if (s->ah) {
-        *block |= take_bit(d) << s->al;
+        *block |= take_bit(&d->in) << s->al;
     } else {
         status = first_dc(d, plane, block);
     }
@@ -279,11 +287,11 @@ INLINE ScanStatus progressive_block(void *coder, int plane, int16_t *block, cons
 /* Looks at the bits that fill an interval's last byte, and gives back the bytes read ahead. */
 static void read_padding(Decoder *d) {
     Scan *s = d->scan;
-    const int unread = d->count - d->invented;
+    const int unread = d->in.count - d->in.invented;
     const int length = unread % 8;
     s->ends_mid_code = 0;
     if (length) {
-        const int padding = peek(d, length);
+        const int padding = peek(&d->in, length);
         if (!d->has_pad_bit)
             s->pad_bit = padding != 0;
         d->has_pad_bit = 1;
@@ -291,11 +299,11 @@ static void read_padding(Decoder *d) {
         s->irregular |= s->ends_mid_code;
     }
     for (int i = 0; i < unread / 8; i++) {
-        const uint8_t byte = d->bits >> (d->invented + 8 * i);
-        d->next -= byte == MARKER_PREFIX ? 2 : 1;
+        const uint8_t byte = d->in.bits >> (d->in.invented + 8 * i);
+        d->in.next -= byte == MARKER_PREFIX ? 2 : 1;
     }
-    d->count = 0;
-    d->invented = 0;
+    d->in.count = 0;
+    d->in.invented = 0;
 }
 
 static ScanStatus end_interval(void *coder, int restart) {
@@ -310,22 +318,22 @@ static ScanStatus end_interval(void *coder, int restart) {
         return d->has_junk && is_rare ? SCAN_BAD_RESTART : SCAN_OK;
     }
 
-    const uint8_t *marker = find_marker(d->next, d->end);
-    if (marker > d->next) {
+    const uint8_t *marker = find_marker(d->in.next, d->in.end);
+    if (marker > d->in.next) {
         /* The last byte of junk may be 0xFF, which takes two. */
-        if (d->scan->ends_mid_code && marker - d->next > MOST_JUNK_BYTES + 1)
+        if (d->scan->ends_mid_code && marker - d->in.next > MOST_JUNK_BYTES + 1)
             return SCAN_BAD_RESTART;
         d->has_junk |= d->scan->ends_mid_code;
         d->stray_intervals++;
         d->scan->irregular = 1;
-        d->next = marker;
+        d->in.next = marker;
     }
     d->restarts++;
-    return read_restart(d->scan, &d->next, d->end, restart);
+    return read_restart(d->scan, &d->in.next, d->in.end, restart);
 }
 
 ScanStatus huffman_decode(Scan *scan, const uint8_t *data, size_t size, size_t *used) {
-    Decoder d = {.scan = scan, .next = data, .end = data + size};
+    Decoder d = {.scan = scan, .in = {.next = data, .end = data + size}};
     for (int slot = 0; slot < TABLE_SLOTS; slot++) {
         const ScanStatus status = build_table(&d.tables[slot], scan->tables[slot]);
         if (status)
@@ -336,6 +344,6 @@ ScanStatus huffman_decode(Scan *scan, const uint8_t *data, size_t size, size_t *
                                                 : walk(scan, &d, sequential_block, end_interval);
     /* Some encoders end every block by itself, even where a run would do. */
     scan->eob_limit = d.split_run && d.longest_run == 1 ? 1 : LONGEST_EOB_RUN;
-    *used = d.next - data;
+    *used = d.in.next - data;
     return status;
 }

@@ -7,7 +7,6 @@ from typing import Any
 
 from dcdt_cli.api.arguments import thread_count
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
@@ -101,7 +100,8 @@ def evaluate(
         _listed(detector),
         _listed(classifier),
         exponent,
-        DEFAULT_HEIGHT if coded else None,
+        coded,
+        None,
         [os.fspath(folder) for folder in _listed(stegos)],
         None if save_network is None else os.fspath(save_network),
     )

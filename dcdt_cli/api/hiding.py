@@ -5,7 +5,6 @@ import warnings
 from dcdt_cli import embedding
 from dcdt_cli.api.arguments import Attach, message_from, thread_count
 from dcdt_cli.api.arrays import as_image
-from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
@@ -31,7 +30,7 @@ def embed(
     attach: Attach | None = None,
     strict: bool = False,
     method: str | Function | None = None,
-    height: int = DEFAULT_HEIGHT,
+    height: int | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
     costs: ReadyCosts | None = None,
@@ -65,7 +64,8 @@ def embed(
         default is "dcdt-plus", or "dcdt-hill" with an exponent or own costs.
     height : int, optional
         The code's constraint height, from 6 to 15. Raising it by one doubles the coding time, and
-        lowers the total cost of the changes by about 1%.
+        lowers the total cost of the changes by about 1%. By default it is 12 for a long message,
+        and up to 15 for a short one.
     max_payload : float, optional
         The highest payload to allow, in bits per non-zero AC coefficient (bpnzAC).
     channels, costs : optional

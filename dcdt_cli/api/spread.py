@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 from dcdt_cli.api.arguments import Attach, ImageSource, listed, message_from, opened, thread_count
-from dcdt_cli.coding.stc import DEFAULT_HEIGHT
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
@@ -27,7 +26,7 @@ def embed_spread(
     attach: Attach | None = None,
     strict: bool = False,
     method: str | Function | None = None,
-    height: int = DEFAULT_HEIGHT,
+    height: int | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
     jobs: int | None = None,

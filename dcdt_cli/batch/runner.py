@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from dcdt_cli import files
+from dcdt_cli.batch import bars
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.errors import DcdtError, UsageError
 from dcdt_cli.job import Job
@@ -62,7 +63,7 @@ class Batch:
         """Yield each item with its result or DcdtError, in order."""
         early: dict[int, Any] = {}
         due = 0
-        with contextlib.closing(self._unordered(job, items)) as results:
+        with contextlib.closing(self._unordered(job, items, label)) as results:
             for index, result in self.progress(results, len(items), label, "image"):
                 early[index] = result
                 while due in early:
@@ -73,7 +74,7 @@ class Batch:
         """Show a bar with the time left, on a terminal."""
         if total < 2 or not self._shows_progress:
             return steps
-        counted: Iterator[Any] = iter(_bar(iterable=steps, desc=label, total=total, unit=unit))
+        counted: Iterator[Any] = iter(bars.bar(iterable=steps, desc=label, total=total, unit=unit))
         return counted
 
     @contextlib.contextmanager
@@ -83,27 +84,24 @@ class Batch:
             yield lambda share: None
             return
         layout = "{desc}: {percentage:5.1f}%|{bar}| [{elapsed}<{remaining}]"
-        with _bar(desc=label, total=1.0, bar_format=layout, miniters=0, smoothing=0.05) as bar:
+        with bars.bar(desc=label, total=1.0, bar_format=layout, miniters=0, smoothing=0.05) as bar:
             yield lambda share: bar.update(max(min(share, 1.0) - bar.n, 0))
 
     @property
     def _shows_progress(self) -> bool:
         return not self.quiet and sys.stderr.isatty()
 
-    def _unordered(self, job: Job, items: Sequence[Any]) -> Any:
+    def _unordered(self, job: Job, items: Sequence[Any], label: str) -> Any:
         if self.scheduler and items:
             from dcdt_cli.batch import cluster
 
             return cluster.run(job, items, self.scheduler, self.reporter.warn)
         if len(items) < 2:
-            return ((index, job(item)) for index, item in enumerate(items))
+            return ((index, self._alone(job, item, label)) for index, item in enumerate(items))
         from dcdt_cli.batch import workers
 
         return workers.run(job, items, self.jobs)
 
-
-def _bar(**settings: Any) -> Any:
-    from tqdm import tqdm
-
-    tqdm.monitor_interval = 0  # its thread would not be safe to fork beside
-    return tqdm(leave=False, **settings)
+    def _alone(self, job: Job, item: Any, label: str) -> Any:
+        with bars.showing_stages(label) if self._shows_progress else contextlib.nullcontext():
+            return job(item)

@@ -40,18 +40,26 @@ class Pruning(NamedTuple):
         The fraction of the remaining elements that is kept, chosen at random.
     lam : float
         The λ at which an optimal code would carry the message. A cost times λ is in nats.
+    kept, dry : int
+        About how many elements are kept, and how many are not wet.
     """
 
     limit: float
     share: float
     lam: float
+    kept: int
+    dry: int
+
+    def only_if(self, prune: bool) -> "Pruning":
+        """This rule, or else one that leaves out nothing but the wet elements."""
+        return self if prune else self._replace(limit=WET, share=1.0, kept=self.dry)
 
 
-def choose_pruning(costs: Costs, bits: int, prune: bool, threads: int) -> Pruning:
-    """The rule for a message of `bits`. Without `prune`, it leaves out only the wet elements."""
+def choose_pruning(costs: Costs, bits: int, threads: int = 1) -> Pruning:
+    """The rule for a message of `bits`."""
     bin_costs, counts = _histogram(costs, threads)
     if len(counts) == 0:
-        return Pruning(limit=WET, share=1.0, lam=1.0)
+        return Pruning(limit=WET, share=1.0, lam=1.0, kept=0, dry=0)
 
     # These are the first bins by which there are enough elements, and more than are of use.
     cumulative = counts.cumsum()
@@ -59,16 +67,14 @@ def choose_pruning(costs: Costs, bits: int, prune: bool, threads: int) -> Prunin
     enough, plenty = np.searchsorted(cumulative[:-1], bounds)
 
     lam = _find_lambda(bin_costs, counts, bits, guess=_TYPICAL_NATS / bin_costs[enough])
-    if not prune:
-        return Pruning(limit=WET, share=1.0, lam=lam)
-
     entropies, _ = gibbs.entropy_terms(lam * bin_costs)
     carried = (counts * entropies).cumsum()
     nearly_all = np.searchsorted(carried, (1 - _PAYLOAD_LEFT_OUT) * carried[-1])
     last_kept = nearly_all.clip(enough, plenty)
     # A limit cannot part equal costs. Where it keeps over twice too many, they are sampled.
-    share = 2 * _MOST_PER_BIT * bits / cumulative[last_kept]
-    return Pruning(limit=min(bin_costs[last_kept], WET), share=min(share, 1.0), lam=lam)
+    share = min(2 * _MOST_PER_BIT * bits / cumulative[last_kept], 1.0)
+    kept, dry = int(share * cumulative[last_kept]), int(cumulative[-1])
+    return Pruning(min(bin_costs[last_kept], WET), share, lam, kept, dry)
 
 
 def _histogram(costs: Costs, threads: int) -> tuple[Float64, Float64]:

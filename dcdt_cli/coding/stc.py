@@ -17,38 +17,29 @@ import numpy as np
 
 from dcdt_cli import _kernels, keystream
 from dcdt_cli.arrays import AnyArray, Index, Int16, UInt8
-from dcdt_cli.coding.pruning import Pruning, choose_pruning
+from dcdt_cli.coding import trellis
+from dcdt_cli.coding.pruning import Pruning
+from dcdt_cli.coding.trellis import COLUMN, FORBIDDEN
 from dcdt_cli.distortion import Costs
 from dcdt_cli.errors import UsageError
-from dcdt_cli.threads import SMALL, run_all, spans
+from dcdt_cli.threads import run_all, spans
 
 HEIGHTS = range(6, 16)
 """The constraint heights that the kernels have. A trellis of height h has 2^h states."""
-DEFAULT_HEIGHT = 12
 MOST_BITS_PER_ELEMENT = 0.6
 """Up to this rate, over the elements that are not wet, a solution all but always exists."""
 
-COLUMN = np.dtype([("slot", "u4"), ("move", "u4"), ("word", "u2", 2), ("cost", "i2", 2)])
-"""An element that may change, as in csrc/coding/columns.h. It has a word and a cost for each layer.
-
-`move` is twice the element's index, plus the layer that +1 flips.
-"""
-FORBIDDEN = 16384
-"""The cost in a column that forbids its flip."""
+# Unless the user names a height, it is the greatest at which a layer stays within these. A step is
+# one state of one column.
+_STEPS_AFFORDED = 3 << 30
+_BYTES_AFFORDED = 32 << 20
+_LOWEST_CHOSEN_HEIGHT = 12
 
 _ATTEMPTS = 16
 _SEGMENT_SHIFT = 13
 _SEGMENT_SLOTS = 1 << _SEGMENT_SHIFT
 _PART_ELEMENTS = 1 << 20
 _KEYSTREAM_WORD = "<u8"
-# The trellis keeps its decisions for as many columns as fit in this memory, but no fewer than this.
-_WINDOW_BYTES = 4 << 20
-_SHORTEST_WINDOW = 16384
-_CACHE_LINE = 64
-
-
-class UnsolvableError(Exception):
-    """No changes give this syndrome. Another key or a greater height may do."""
 
 
 @dataclass(frozen=True)
@@ -86,20 +77,34 @@ class _Scan(NamedTuple):
     columns: list[list[UInt8]]  # of the elements that may change, by part and then by segment
 
 
-def check_height(height: int) -> None:
+def check_height(height: int | None) -> None:
     """Refuse a constraint height that the kernels don't have."""
-    if height not in HEIGHTS:
+    if height is not None and height not in HEIGHTS:
         raise UsageError(f"the height must be from {HEIGHTS[0]} to {HEIGHTS[-1]}, not {height!r}")
 
 
-def attempts(height: int) -> list[tuple[int, bool]]:
+def attempts(height: int | None, bits: int, pruning: Pruning) -> list[tuple[int, bool]]:
     """The height, and whether to prune, for each try at embedding. Each needs a new key.
 
     A failure means that a run of rows drew too few elements that may change. So only the first try
     prunes, and from the third on the height grows, which bridges longer runs.
     """
-    retries = [(min(height + extra, HEIGHTS[-1]), False) for extra in range(_ATTEMPTS - 1)]
-    return [(height, True), *retries]
+    first = int(height or _affordable_height(pruning.kept, bits))
+    second = int(height or _affordable_height(pruning.dry, bits))
+    retries = [(min(second + extra, HEIGHTS[-1]), False) for extra in range(_ATTEMPTS - 1)]
+    return [(first, True), *retries]
+
+
+def _affordable_height(columns: int, bits: int) -> int:
+    return max(
+        height
+        for height in HEIGHTS
+        if height <= _LOWEST_CHOSEN_HEIGHT
+        or (
+            columns << height <= _STEPS_AFFORDED
+            and trellis.window_bytes(columns, bits // 2, height) <= _BYTES_AFFORDED
+        )
+    )
 
 
 def syndrome(code: Code, values: Int16, threads: int = 1) -> UInt8:
@@ -119,9 +124,9 @@ def embed(
     values: Int16,
     costs: Costs,
     message: UInt8,
+    pruning: Pruning,
     *,
     fixed: Index | None = None,
-    prune: bool = True,
     threads: int = 1,
 ) -> None:
     """Change `values` by ±1, in place and as cheaply as possible, so that they carry `message`.
@@ -136,10 +141,10 @@ def embed(
         The costs of +1 and of −1, each of shape (n,). No wet change is made.
     message : (code.bits,) ndarray of uint8
         A bit to a byte.
+    pruning : Pruning
+        Which elements to leave out, because they are too costly to be of use.
     fixed : ndarray of int, optional
         The sorted indices of elements that must stay as they are.
-    prune : bool
-        Whether to save time by leaving out the elements that are too costly to be of use.
     threads : int
         How many threads to use. The result does not depend on it.
 
@@ -148,7 +153,6 @@ def embed(
     UnsolvableError
         If no allowed changes give the message. `values` is then as it was.
     """
-    pruning = choose_pruning(costs, code.bits, prune, threads)
 
     def scan(elements: slice) -> _Scan:
         return _scan(code, values, costs, fixed, pruning, elements)
@@ -159,33 +163,16 @@ def embed(
     carried = _message_of(code, [found.sums for found in scans])
     target = (message ^ carried).reshape(-1, 2)
     segments = code.segments
+    threads_each = threads // len(segments)
 
     def solve(segment: int) -> tuple[AnyArray, Int16]:
         columns = np.concatenate([part[segment] for part in parts]).view(COLUMN)
         first_slot = segment * _SEGMENT_SLOTS
-        return _solve_segment(columns, first_slot, target[segments[segment]], code.height)
+        wanted = target[segments[segment]]
+        return _solve_segment(columns, first_slot, wanted, code.height, threads_each)
 
-    solver_threads = threads if len(values) > SMALL else 1
-    for elements, changes in run_all(solve, range(len(segments)), solver_threads):
+    for elements, changes in run_all(solve, range(len(segments)), threads, "coding"):
         values[elements] += changes
-
-
-def viterbi(
-    columns: AnyArray, first_slot: int, target: UInt8, height: int, layer: int, window: int = 0
-) -> Index:
-    """Which of a segment's columns, sorted by slot, to flip in a layer so as to give `target`.
-
-    Decisions are kept for `window` columns at a time, which by default suits the height.
-    """
-    column_bytes = 2**height // 8  # a bit for each state
-    window = window or max(_WINDOW_BYTES // column_bytes, _SHORTEST_WINDOW)
-    window = min(window, len(columns) + 1)
-    decisions = _aligned_bytes(window * column_bytes).reshape(window, column_bytes)
-    flips = np.zeros(len(columns), np.uint8)
-    solved = _kernels.viterbi(columns, first_slot, target, height, layer, decisions, flips)
-    if not solved:
-        raise UnsolvableError
-    return np.flatnonzero(flips.view(bool))
 
 
 def _thread_ranges(count: int, threads: int) -> list[slice]:
@@ -214,27 +201,23 @@ def _scan(
         part = slice(start, min(start + _PART_ELEMENTS, elements.stop))
         count = 0
         for piece, random in keystream.pieces(code.key, part, _KEYSTREAM_WORD):
-            here = values[piece]
-            plus, minus = _costs_in(piece, costs, fixed)
+            here, plus, minus = values[piece], costs.rho_p1[piece], costs.rho_m1[piece]
             _kernels.add_syndrome(code.height, random, here, scan.sums)
             count += _kernels.select_columns(
                 slots, code.height, random, here, plus, minus, piece.start, pruning, found[count:]
             )
+        if fixed is not None:
+            _forbid(found[:count], fixed[slice(*np.searchsorted(fixed, (part.start, part.stop)))])
         scan.columns.append(_by_segment(found[:count], len(code.segments)))
     return scan
 
 
-def _costs_in(piece: slice, costs: Costs, fixed: Index | None) -> Costs:
-    """The costs of a range of elements, with the fixed ones made wet."""
-    plus, minus = costs.rho_p1[piece], costs.rho_m1[piece]
-    if fixed is None:
-        return Costs(plus, minus)
-    start, stop = np.searchsorted(fixed, (piece.start, piece.stop))
-    inside = fixed[start:stop] - piece.start
-    plus, minus = plus.copy(), minus.copy()
-    plus[inside] = np.inf
-    minus[inside] = np.inf
-    return Costs(plus, minus)
+def _forbid(columns: AnyArray, elements: Index) -> None:
+    """Keep some elements from changing. They and the columns are in the order of their indices."""
+    if len(columns):
+        indices = columns["move"] >> 1
+        nearest = np.minimum(np.searchsorted(indices, elements.astype(np.uint32)), len(indices) - 1)
+        columns["cost"][nearest[indices[nearest] == elements]] = FORBIDDEN
 
 
 def _by_segment(columns: AnyArray, segment_count: int) -> list[UInt8]:
@@ -244,13 +227,11 @@ def _by_segment(columns: AnyArray, segment_count: int) -> list[UInt8]:
 
 
 def _solve_segment(
-    columns: AnyArray, first_slot: int, target: UInt8, height: int
+    columns: AnyArray, first_slot: int, target: UInt8, height: int, threads: int
 ) -> tuple[AnyArray, Int16]:
     """The elements to change, and their changes, for a `target` of shape (rows, 2 layers)."""
     columns, _ = _bucket_sort(columns, first_slot, 0, _SEGMENT_SLOTS)
-    first_flips = viterbi(columns, first_slot, target[:, 0].copy(), height, layer=0)
-    columns["cost"][first_flips, 1] = FORBIDDEN
-    second_flips = viterbi(columns, first_slot, target[:, 1].copy(), height, layer=1)
+    first_flips, second_flips = trellis.solve(columns, first_slot, target, height, threads)
 
     moves = columns["move"][np.concatenate([first_flips, second_flips])]
     elements, layer_of_plus = moves >> 1, moves & 1
@@ -266,10 +247,3 @@ def _bucket_sort(
     ends = np.zeros(buckets, np.int64)
     _kernels.sort_columns(columns, first_slot, shift, ends, ordered)
     return ordered, ends
-
-
-def _aligned_bytes(size: int) -> UInt8:
-    """Uninitialized memory that starts on a cache line."""
-    memory = np.empty(size + _CACHE_LINE, np.uint8)
-    start = -memory.ctypes.data % _CACHE_LINE
-    return memory[start : start + size]

@@ -6,7 +6,7 @@ import click
 
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.commands.support import cover_options, experiment_options, tables
-from dcdt_cli.commands.support.parsing import RATE, RESEARCH, bundle, command, option, was_typed
+from dcdt_cli.commands.support.parsing import RATE, RESEARCH, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.costs.methods import METHODS, PAPER_METHOD
 from dcdt_cli.errors import UsageError
@@ -24,15 +24,14 @@ def _comparison(
     classifiers: Sequence[str],
     stegos: Sequence[str],
     coded: bool,
-    height: int,
+    height: int | None,
     exponent: str | None,
     save_network: str | None,
 ) -> Comparison:
-    if was_typed("height") and not coded:
+    if height and not coded:
         raise UsageError("--height applies to real codes; add --coded")
-    real_height = height if coded else None
     return Comparison(
-        methods, payloads, detectors, classifiers, exponent, real_height, stegos, save_network
+        methods, payloads, detectors, classifiers, exponent, coded, height, stegos, save_network
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dcdt_cli import keystream
+from dcdt_cli import keystream, progress
 from dcdt_cli.costs import custom, exponents
 from dcdt_cli.costs.methods import (
     MESSAGE_METHOD,
@@ -123,6 +123,7 @@ class Scheme:
         _check_unlocked(planes[0])
         exponent = self.exponent_at(image.quality) or 0.0
         threads = threads if planes[0].coefficients.size > SMALL else 1
+        progress.tell("costing")
         costs = []
         for index, plane in enumerate(planes):
             plane_key = keystream.subkey(key, f"trial {index}")

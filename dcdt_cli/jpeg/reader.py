@@ -10,7 +10,7 @@ import numpy as np
 
 from dcdt_cli import _scan
 from dcdt_cli.arrays import Float32, Int16, frozen
-from dcdt_cli.jpeg import markers, padding, script
+from dcdt_cli.jpeg import bands, markers, padding, script
 from dcdt_cli.jpeg.image import Image, Plane, ScanStyle, Source
 from dcdt_cli.jpeg.layout import Layout, Scan
 from dcdt_cli.jpeg.pointers.model import Trailer
@@ -23,13 +23,13 @@ _ZEROS = bytes(8)
 _ARITHMETIC_LOOKAHEAD = 4  # the bytes that a decoder may read past a whole scan
 
 
-def decode(data: bytes) -> Image:
+def decode(data: bytes, threads: int = 1) -> Image:
     """Decode a JPEG to its coefficients, or raise ImageError."""
     layout = markers.parse(data)
     frame = layout.frame
     rows, columns = frame.mcus
     whole = [np.zeros((8 * rows * c.v, 8 * columns * c.h), np.int16) for c in frame.components]
-    styles = _decode_scans(data, layout, whole)
+    styles = _decode_scans(data, layout, whole, threads)
 
     planes, paddings = [], []
     for index, component in enumerate(frame.components):
@@ -48,12 +48,19 @@ def steps_of(zigzag: tuple[int, ...]) -> Float32:
     return frozen(np.maximum(steps, 1).reshape(8, 8))
 
 
-def _decode_scans(data: bytes, layout: Layout, planes: list[Int16]) -> list[ScanStyle]:
+def _decode_scans(
+    data: bytes, layout: Layout, planes: list[Int16], threads: int
+) -> list[ScanStyle]:
     tables = [table.spec for table in layout.tables]
-    *earlier, last = layout.scans
-    decode_last = _decode_ended_scan if layout.has_end_marker else _decode_unended_scan
-    styles = [_decode_ended_scan(data, scan, planes, tables) for scan in earlier]
-    return [*styles, decode_last(data, last, planes, tables)]
+    ended = layout.scans if layout.has_end_marker else layout.scans[:-1]
+    styles = [
+        bands.decode(data, scan, planes, tables, threads)
+        or _decode_ended_scan(data, scan, planes, tables)
+        for scan in ended
+    ]
+    if not layout.has_end_marker:
+        styles.append(_decode_unended_scan(data, layout.scans[-1], planes, tables))
+    return styles
 
 
 def _decode_ended_scan(

@@ -7,14 +7,14 @@ import numpy as np
 from dcdt_cli import _scan
 from dcdt_cli.arrays import AnyArray, Int16
 from dcdt_cli.errors import ImageError
-from dcdt_cli.jpeg import huffman, script, segments
+from dcdt_cli.jpeg import bands, huffman, script, segments
 from dcdt_cli.jpeg.image import Image, ScanStyle, Source, planes_of
 from dcdt_cli.jpeg.layout import DC_SLOTS, Layout, Scan
 from dcdt_cli.jpeg.pointers import relocation
 from dcdt_cli.jpeg.pointers.relocation import Edit
 
 
-def encode(image: Image) -> bytes:
+def encode(image: Image, threads: int = 1) -> bytes:
     """Make the file for an image, or raise ImageError if that file can't hold its coefficients."""
     source = image._source
     pairs = zip(planes_of(image), source.padding, strict=True)
@@ -26,7 +26,7 @@ def encode(image: Image) -> bytes:
         )
     try:
         tables = _choose_tables(source, planes)
-        edits = _table_edits(source.layout, tables) + _scan_edits(source, planes, tables)
+        edits = _table_edits(source.layout, tables) + _scan_edits(source, planes, tables, threads)
     except ValueError as error:
         raise ImageError(f"the result can't be coded in this file: {error}") from None
     edits += relocation.edits_after(source, edits)
@@ -56,11 +56,14 @@ def has_stale_picture(cover: Image) -> bool:
     return bool(relocation.unreachable_pictures(cover._source))
 
 
-def _scan_edits(source: Source, planes: list[Int16], tables: list[bytes]) -> list[Edit]:
+def _scan_edits(
+    source: Source, planes: list[Int16], tables: list[bytes], threads: int
+) -> list[Edit]:
     layout = source.layout
     edits = []
     for scan, style in zip(layout.scans, source.styles, strict=True):
-        coded = _scan.encode(scan, planes, tables, style.pad_bit, _eob_limit(layout, scan, style))
+        eob_limit = _eob_limit(layout, scan, style)
+        coded = bands.encode(scan, planes, tables, style.pad_bit, eob_limit, threads)
         edits.append(Edit(scan.start, scan.start + style.length, coded))
     end = source.coded_end
     if layout.frame.arithmetic and not layout.has_end_marker and end < layout.scans[-1].end:

@@ -5,9 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from functools import partial
 
-from cryptography.exceptions import UnsupportedAlgorithm
-
-from dcdt_cli.errors import DcdtError, UsageError
+from dcdt_cli.errors import UsageError
 from dcdt_cli.keystream import subkey
 from dcdt_cli.threads import started
 
@@ -52,14 +50,11 @@ def derive(secret: bytes | None, salt: bytes) -> bytes:
     """The master key. Whatever could confirm a guess depends on it, so each guess pays Argon2."""
     if secret is None:
         return subkey(salt + bytes(32 - SALT_BYTES), "dcdt no passphrase")
-    try:
-        from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
+    # libsodium's Argon2id, which has one lane, takes under half the time of OpenSSL's.
+    from nacl import exceptions
+    from nacl.pwhash import argon2id
 
-        return Argon2id(
-            salt=salt, length=32, iterations=_ARGON2_PASSES, lanes=1, memory_cost=_ARGON2_KIB
-        ).derive(secret)
-    except (ImportError, UnsupportedAlgorithm):
-        raise DcdtError(
-            "a passphrase needs Argon2id, which this build of the cryptography package lacks;"
-            " install a current one with `pip install --upgrade --force-reinstall cryptography`"
-        ) from None
+    try:
+        return argon2id.kdf(32, secret, salt, _ARGON2_PASSES, 1024 * _ARGON2_KIB)
+    except exceptions.RuntimeError:  # With these parameters, nothing else can fail.
+        raise MemoryError from None

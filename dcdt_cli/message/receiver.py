@@ -5,6 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from dcdt_cli import progress
 from dcdt_cli.arrays import Int16, join
 from dcdt_cli.coding import stc
 from dcdt_cli.errors import NoMessageError
@@ -19,6 +20,7 @@ from dcdt_cli.threads import run_all
 
 def extract(stego: Image, passphrase: str | None, threads: int = 1) -> Message:
     """The message in `stego`, or NoMessageError."""
+    progress.tell("extracting")
     derive = cache(partial(keys.derive, keys.normalize(passphrase)))
     starts: Iterable[bytes] = preambles(stego, threads)
     if passphrase is not None and threads > 1:  # Both keys then take the time of one.

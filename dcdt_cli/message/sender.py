@@ -8,6 +8,8 @@ import numpy as np
 
 from dcdt_cli.arrays import Index, Int16, UInt8, join, unjoin
 from dcdt_cli.coding import stc
+from dcdt_cli.coding.pruning import choose_pruning
+from dcdt_cli.coding.trellis import UnsolvableError
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.distortion import Costs, flatten
 from dcdt_cli.errors import CapacityError
@@ -22,7 +24,7 @@ from dcdt_cli.message.keys import KeySource
 class CodeOptions:
     """The trellis code's constraint height, and the highest payload to allow, in bpnzAC."""
 
-    height: int = stc.DEFAULT_HEIGHT
+    height: int | None = None  # None lets the length of the message decide
     max_payload: float = capacity.DEFAULT_MAX_PAYLOAD
 
     def __post_init__(self) -> None:
@@ -68,12 +70,14 @@ def _try_plan(cover: Image, content: Content, scheme: Scheme, threads: int) -> P
     return None
 
 
-def send(plan: Plan, new_key: KeySource, height: int, threads: int = 1) -> Sent:
+def send(plan: Plan, new_key: KeySource, height: int | None, threads: int = 1) -> Sent:
     """Encrypt the content and embed it. Each try has a new key or height, and so a new code."""
     cover, content, scheme, costs, sample = plan
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
     all_channels, length = scheme.channels == "all", len(content.packed)
-    for tried, prune in stc.attempts(int(height)):
+    body_bits = content.bits - preamble.BITS
+    pruning = choose_pruning(costs, body_bits, threads)
+    for tried, prune in stc.attempts(height, body_bits, pruning):
         salt, key = new_key()
         header = frame.Header(tried, all_channels, content.compressed, length, content.version)
         body = _bits(frame.seal(content.packed, header, key))
@@ -81,8 +85,9 @@ def send(plan: Plan, new_key: KeySource, height: int, threads: int = 1) -> Sent:
         values = join(planes).copy()
         try:
             _embed_preamble(values, costs, sample, salt + frame.mask(header.pack(), key), prune)
-            stc.embed(code, values, costs, body, fixed=sample, prune=prune, threads=threads)
-        except stc.UnsolvableError:
+            rule = pruning.only_if(prune)
+            stc.embed(code, values, costs, body, rule, fixed=sample, threads=threads)
+        except UnsolvableError:
             continue
         return Sent(with_coefficients(cover, unjoin(values, planes)), tried, salt, key)
     raise CapacityError("too few coefficients may change to carry the message; try a shorter one")
@@ -95,7 +100,8 @@ def _bits(data: bytes) -> UInt8:
 def _embed_preamble(values: Int16, costs: Costs, sample: Index, data: bytes, prune: bool) -> None:
     chosen = values[sample]
     own = Costs(costs.rho_p1[sample], costs.rho_m1[sample])
-    stc.embed(preamble.CODE, chosen, own, _bits(data), prune=prune)
+    pruning = choose_pruning(own, preamble.BITS).only_if(prune)
+    stc.embed(preamble.CODE, chosen, own, _bits(data), pruning)
     values[sample] = chosen
 
 

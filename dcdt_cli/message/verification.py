@@ -1,5 +1,6 @@
 """Making a stego file, and proving that a receiver can read the message from it."""
 
+from dcdt_cli import progress
 from dcdt_cli.errors import DcdtError, ImageError, NoMessageError
 from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.message import receiver
@@ -11,9 +12,11 @@ _REPORT = "this is a bug in dcdt, so please report it, and try another cover"
 
 def verified_file(sent: Sent, content: Content, threads: int = 1) -> bytes:
     """The stego image as a JPEG file, from which `content` has been extracted again."""
-    file = writer.encode(sent.stego)
+    progress.tell("writing")
+    file = writer.encode(sent.stego, threads)
+    progress.tell("checking")
     try:
-        saved = reader.decode(file)
+        saved = reader.decode(file, threads)
         found = receiver.search(saved, {sent.salt: sent.key}.get, threads)
     except ImageError as error:
         raise DcdtError(f"the result can't be read back ({error}); {_REPORT}") from None

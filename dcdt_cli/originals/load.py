@@ -17,7 +17,12 @@ RESIZE_QUALITY = 80
 
 
 def load(
-    data: bytes, quality: int | None = None, hint: str = "", *, resize: int | None = None
+    data: bytes,
+    quality: int | None = None,
+    hint: str = "",
+    *,
+    resize: int | None = None,
+    threads: int = 1,
 ) -> Image:
     """Decode a file to a cover.
 
@@ -34,7 +39,7 @@ def load(
             raise ImageError(f"this is {kind}, not JPEG; {hint}")
         if hint and kind == "RAW":
             raise _not_a_picture(data, kind)
-        return reader.decode(data)
+        return reader.decode(data, threads)
     check_options(quality, resize)
     if kind is None or kind not in formats.PICTURES:
         raise _not_a_picture(data, kind)

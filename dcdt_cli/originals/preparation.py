@@ -19,9 +19,9 @@ class Preparation:
         """Whether the cover is compressed afresh, and so may come from any picture format."""
         return self.quality is not None or self.resize is not None
 
-    def apply(self, data: bytes, hint: str) -> Image:
+    def apply(self, data: bytes, hint: str, threads: int = 1) -> Image:
         """Make the cover. `hint` ends the error for a picture that needs compressing."""
-        image = load(data, self.quality, hint, resize=self.resize)
+        image = load(data, self.quality, hint, resize=self.resize, threads=threads)
         if self.strip_metadata and not self.compresses:  # A fresh JPEG has no metadata.
             from dcdt_cli.jpeg.metadata import stripped
 

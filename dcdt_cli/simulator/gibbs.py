@@ -101,5 +101,5 @@ def draw(cover: Int16, costs: Costs, bits: float, key: bytes, threads: int = 1) 
         for s, random in keystream.pieces(key, part, "<u4"):
             _kernels.draw(costs.rho_p1[s], costs.rho_m1[s], lam, random, cover[s], stego[s])
 
-    run_all(fill, spans(cover.size, _PART), threads)
+    run_all(fill, spans(cover.size, _PART), threads, "simulating")
     return stego

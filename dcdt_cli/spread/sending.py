@@ -91,7 +91,7 @@ def embed_part(
 ) -> Embedded:
     """Embed a part and read it back. A cover with no part is written unchanged."""
     if part is None:
-        return Embedded(cover, writer.encode(cover), scheme, code.height)
+        return Embedded(cover, writer.encode(cover), scheme, None)
     fixed = part.salt, part.key or keys.derive(keys.normalize(passphrase), part.salt)
     plan = sender.plan(cover, part.content, scheme, code.max_payload, threads)
     return carry(plan, lambda: fixed, code.height, threads)

@@ -38,14 +38,15 @@ class Case:
     """An embedding to be detected.
 
     With `given`, the stego images exist already, and the scheme and payload are only what a
-    selection-channel-aware detector assumes. `height` codes for real instead of simulating.
+    selection-channel-aware detector assumes. `coded` codes for real instead of simulating.
     """
 
     scheme: Scheme
     payload: float
     preparation: Preparation = field(default_factory=Preparation)
     seed: int = 0
-    height: int | None = None
+    coded: bool = False
+    height: int | None = None  # of the code, unless the payload is to decide
     given: bool = False
     channel_from_cover: bool = False
     tile_side: int | None = None
@@ -64,7 +65,7 @@ class Case:
         return [
             *(scheme.name, self.own_code, scheme.exponent, scheme.parameters, scheme.channels),
             *(source.quality, source.resize, source.compresses and scheme.side_informed),
-            *(self.payload, self.seed, self.height, self.given),
+            *(self.payload, self.seed, self.coded, self.height, self.given),
         ]
 
     def settings(self, row: Row) -> str:
@@ -117,7 +118,7 @@ class Case:
             if self._form(stego) != self._form(cover):
                 raise ImageError("its stego image has another size or quality")
             return stego
-        if self.height:
+        if self.coded:
             key = image_key(cover, self.seed)
             return embed_random(cover, self.scheme, self.payload, self.height, key)
         return simulate(cover, self.scheme, self.payload, self.seed)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dcdt_cli import progress
 from dcdt_cli.arrays import Float32
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import Plane
@@ -84,5 +85,6 @@ def extract(
         module, function = path.split(".")
         extractor = getattr(importlib.import_module(f"{__package__}.extractors.{module}"), function)
         more = [*([channel()] if needs_channel else []), *([network] if is_network else [])]
+        progress.tell(f"computing {function}")
         rows.append(extractor(plane, quality, *more))
     return np.concatenate(rows)

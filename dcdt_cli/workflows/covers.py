@@ -22,9 +22,10 @@ class CoverFile(NamedTuple):
     preparation: Preparation
     scheme: Scheme
 
-    def decode(self) -> Image:
+    def decode(self, threads: int = 1) -> Image:
         """The cover."""
-        return self.preparation.apply(self.data, "give --quality to compress it, or --resize")
+        hint = "give --quality to compress it, or --resize"
+        return self.preparation.apply(self.data, hint, threads)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class EmbedReport(NamedTuple):
     size: int  # of the message, or of this file's piece of it
     compressed: bool
     changes: Changes
-    height: int
+    height: int | None
     advised_bytes: int = 0
     hazards: tuple[Hazard, ...] = ()
 
@@ -61,14 +61,14 @@ def embed_files(
 
 def _check(options: EmbedOptions, threads: int, source: Input) -> None:
     file = options.covers.read(source)
-    embedding.prepare(file.decode(), file.scheme, options.request, threads)
+    embedding.prepare(file.decode(threads), file.scheme, options.request, threads)
 
 
 def _embed(
     options: EmbedOptions, passphrase: str | None, threads: int, file: CoverFile
 ) -> Product[EmbedReport]:
     new_key = keys.source(passphrase, threads)
-    cover = file.decode()
+    cover = file.decode(threads)
     request = options.request
     done, verdict = embedding.embed(cover, file.scheme, request, new_key, threads)
     changes = Changes.between(cover, done.stego, done.scheme, request.content.bits)

@@ -37,7 +37,8 @@ class Comparison:
     detectors: Sequence[str] = ("gfr",)
     classifiers: Sequence[str] = ("ensemble",)
     exponent: Exponent = None  # for the DCDT methods that name none
-    height: int | None = None  # of a real code to embed with, instead of simulating
+    coded: bool = False  # whether to embed with the real code, instead of simulating
+    height: int | None = None  # of that code, unless the payload is to decide
     stegos: Sequence[str] = ()  # folders of finished stego images to score instead
     network_file: str | None = None  # where to save the network that is trained
 
@@ -94,7 +95,7 @@ def evaluate(
                 if case.given:
                     stated = case.payload if comparison.payloads else None
                     result = result._replace(method=None, exponent=None, payload=stated)
-                conditions = case.height is not None, options.side_informed
+                conditions = case.coded, options.side_informed
                 roc = outcomes.detection_rates(ROC_POINTS)
                 yield Evaluation(label, result, *conditions, Details.of(case, outcomes), roc)
             experiment.release()
@@ -109,7 +110,9 @@ def _trials(batch: Batch, options: ExperimentOptions, comparison: Comparison) ->
             advise_detectors(batch, pairs, quality, preparation, comparison.detectors)
             for label, payload in product(schemes, payloads):
                 case = options.case(schemes[label], payload, quality)
-                case = replace(case, height=comparison.height, given=bool(stegos))
+                case = replace(
+                    case, coded=comparison.coded, height=comparison.height, given=bool(stegos)
+                )
                 case = with_own_code(case, (Input(pair.cover).read for pair in pairs))
                 yield _Trial(stegos or label, case, quality, pairs)
 
@@ -131,7 +134,7 @@ def _check(options: ExperimentOptions, comparison: Comparison) -> None:
     if not comparison.stegos:
         return
     counts = len(comparison.methods), len(comparison.payloads)
-    if max(*counts, len(options.qualities)) > 1 or comparison.height or options.side_informed:
+    if max(*counts, len(options.qualities)) > 1 or comparison.coded or options.side_informed:
         raise UsageError("--stegos scores finished images, so nothing else is embedded or varied")
     aware = [part for part in parts if detectors.DETECTORS[part].needs_channel]
     if aware and min(counts) < 1:

@@ -112,7 +112,7 @@ def extract_spread(
 
 
 def _extract(passphrase: str | None, threads: int, data: bytes) -> Message:
-    return receiver.extract(reader.decode(data), passphrase, threads)
+    return receiver.extract(reader.decode(data, threads), passphrase, threads)
 
 
 def _extract_and_pack(

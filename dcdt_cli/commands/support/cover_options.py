@@ -5,7 +5,7 @@ from functools import partial
 import click
 import numpy as np
 
-from dcdt_cli.coding.stc import DEFAULT_HEIGHT, HEIGHTS
+from dcdt_cli.coding.stc import HEIGHTS
 from dcdt_cli.commands.support.parsing import (
     COVERS,
     OUTPUT,
@@ -34,12 +34,11 @@ OWN_METHOD_HELP = "Give your own as file.py:function or package.module:function.
 height = option(
     "--height",
     type=click.IntRange(HEIGHTS[0], HEIGHTS[-1]),
-    default=DEFAULT_HEIGHT,
-    show_default=True,
     metavar="H",
     section=RESEARCH,
     help="The constraint height of the trellis code. Raising it by one doubles the coding time,"
-    " and makes the changes slightly harder to detect.",
+    " and makes the changes slightly harder to detect.  [default: 12 to 15, the most for a short"
+    " message]",
 )
 max_payload = option(
     "--max-payload",

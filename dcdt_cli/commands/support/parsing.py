@@ -71,12 +71,6 @@ def bundle(name: str, build: Callable[..., object], *options: Decorator) -> Deco
     return decorate
 
 
-def was_typed(name: str) -> bool:
-    """Whether the running command's option `name` was given, and is not just its default."""
-    source = click.get_current_context().get_parameter_source(name)
-    return source == click.core.ParameterSource.COMMANDLINE
-
-
 class _Rate(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     name = "BPNZAC"
 

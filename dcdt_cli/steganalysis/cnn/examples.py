@@ -43,7 +43,9 @@ class Examples(NamedTuple):
 def training_case(case: Case) -> Case:
     """The embedding to learn from. Cases that can share a network agree in it."""
     payload = case.payload if case.given else max(case.payload, _LOWEST_PAYLOAD)
-    return replace(case, payload=payload, height=None, tile_side=None, channel_from_cover=False)
+    return replace(
+        case, payload=payload, coded=False, height=None, tile_side=None, channel_from_cover=False
+    )
 
 
 @dataclass
