@@ -59,7 +59,6 @@ if TYPE_CHECKING:
         cost,
         embed,
         embed_spread,
-        evaluate,
         extract,
         extract_files,
         features,
@@ -69,16 +68,17 @@ if TYPE_CHECKING:
         probabilities,
         read,
         simulate,
-        tune_p,
         write,
     )
+    from dcdt_cli.api.experiments import evaluate, tune_p
 else:
 
     def __getattr__(name: str) -> object:
         """Import NumPy on first use, so that the command line can set it up beforehand."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module("dcdt_cli.api"), name)
+        module = "dcdt_cli.api.experiments" if name in ("evaluate", "tune_p") else "dcdt_cli.api"
+        return getattr(importlib.import_module(module), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -32,6 +32,11 @@ def as_tiled(array: AnyArray) -> AnyArray:
     return tiled(array) if array.ndim == 4 and array.shape[2:] == (8, 8) else array
 
 
+def fills_blocks(size: Sequence[int], shape: Sequence[int]) -> bool:
+    """Whether a picture of this `size`, rounded up to whole blocks, has this `shape`."""
+    return [-(-side // 8) * 8 for side in size] == list(shape)
+
+
 def sample_blocks(plane: AnyArray, most: int) -> AnyArray:
     """(block, 8, 8): about `most` blocks at the most, on an even grid over the plane."""
     grid = blocks(plane)

@@ -57,6 +57,10 @@ def test_a_stego_image_that_is_one_pixel_narrower_than_its_cover_is_refused(cli,
     cli("simulate covers --payload 1 -o stegos")
     (here / "stegos/03.jpg").write_bytes(jpeg(photo(48, 47)))
     assert "another size" in cli(f"evaluate covers {QUICK} --stegos stegos", status=3).err
+    # It is refused even when the cache has its features.
+    cli("features stegos -o rows.npz --detector", QUICK.split()[1])
+    cli("features covers -o more.npz --detector", QUICK.split()[1])
+    assert "another size" in cli(f"evaluate covers {QUICK} --stegos stegos", status=3).err
 
 
 def test_every_setting_reaches_the_result_past_the_cache(cli, here):

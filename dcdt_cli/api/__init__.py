@@ -1,7 +1,9 @@
-"""The public functions. Their examples assume `import dcdt_cli as dcdt`, and a cover.jpg."""
+"""The public functions. Their examples assume `import dcdt_cli as dcdt`, and a cover.jpg.
+
+Those in `experiments` are left out here, since they are slow to import and few programs use them.
+"""
 
 from dcdt_cli.api.arrays import from_coefficients
-from dcdt_cli.api.experiments import evaluate, tune_p
 from dcdt_cli.api.extracting import extract, extract_files
 from dcdt_cli.api.hiding import capacity, embed, inspect
 from dcdt_cli.api.images import read, write
@@ -21,7 +23,6 @@ __all__ = [
     "cost",
     "embed",
     "embed_spread",
-    "evaluate",
     "extract",
     "extract_files",
     "features",
@@ -31,6 +32,5 @@ __all__ = [
     "probabilities",
     "read",
     "simulate",
-    "tune_p",
     "write",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, UInt8, as_tiled
+from dcdt_cli.arrays import AnyArray, Float32, UInt8, as_tiled, fills_blocks
 from dcdt_cli.costs.paper.dcdt import from_spatial
 from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.errors import UsageError
@@ -29,8 +29,7 @@ def spatial(cost: SpatialCost, plane: Plane, size: tuple[int, int], exponent: fl
     """DCDT over a map or a function of the pixels. A map may have the image's own `size`."""
     shape = plane.coefficients.shape
     values = cost(decoded(plane).astype(np.uint8)) if callable(cost) else cost
-    fits = all(0 <= whole - side < 8 for whole, side in zip(shape, size, strict=True))
-    d = _checked(values, "spatial costs", [shape, size] if fits else [shape])
+    d = _checked(values, "spatial costs", [shape, size] if fills_blocks(size, shape) else [shape])
     d = np.pad(d, ((0, shape[0] - d.shape[0]), (0, shape[1] - d.shape[1])), "symmetric")
     return from_spatial(d, plane, exponent)
 

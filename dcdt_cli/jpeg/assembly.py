@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from dcdt_cli.arrays import fills_blocks
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg import markers, reader, script, segments
 from dcdt_cli.jpeg.huffman import STANDARD_TABLES
@@ -30,9 +31,7 @@ def assemble(planes: Sequence[Plane], size: tuple[int, int] | None = None) -> Im
         raise UsageError(f"an image has 1, 3 or 4 planes, not {len(planes)}")
     shapes = [plane.coefficients.shape for plane in planes]
     height, width = size or shapes[0]
-    if not all(
-        0 <= whole - side < 8 for whole, side in zip(shapes[0], (height, width), strict=True)
-    ):
+    if not fills_blocks((height, width), shapes[0]):
         raise UsageError(f"a first plane of shape {shapes[0]} does not suit the size {size}")
     if max(height, width) > LIBJPEG_LARGEST_SIDE:
         raise UsageError(f"a JPEG's side is at most {LIBJPEG_LARGEST_SIDE} pixels")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, frozen
+from dcdt_cli.arrays import AnyArray, fills_blocks, frozen
 from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg import dct, markers
 from dcdt_cli.jpeg.image import Plane
@@ -33,12 +33,12 @@ def picture_of(pixels: AnyArray) -> Picture:
 
 def with_rounding_errors(plane: Plane, pixels: AnyArray) -> Plane:
     """The plane, knowing the gray `pixels` from 0 to 255 that it was compressed from."""
-    spare = np.subtract(plane.coefficients.shape, pixels.shape) if pixels.ndim == 2 else [-1]
-    if pixels.dtype.kind not in "fiu" or not all(0 <= count < 8 for count in spare):
+    if pixels.dtype.kind not in "fiu" or not fills_blocks(pixels.shape, plane.coefficients.shape):
         raise UsageError(
             f"the precover must be the luminance's pixels, of about the shape"
             f" {plane.coefficients.shape}, not {pixels.dtype} of shape {pixels.shape}"
         )
+    spare = np.subtract(plane.coefficients.shape, pixels.shape)
     padded = np.pad(pixels.astype(np.float32), [(0, count) for count in spare], "edge")
     error = dct.in_steps(padded - 128, plane.steps) - plane.coefficients
     if not np.isfinite(error).all() or (np.abs(error) > _ASTRAY).mean() > _MOST_ASTRAY:

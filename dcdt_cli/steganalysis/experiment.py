@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from dcdt_cli.arrays import AnyArray, Float32, Index
-from dcdt_cli.errors import DcdtError, ImageError
+from dcdt_cli.errors import DcdtError
 from dcdt_cli.job import Job, Runner
 from dcdt_cli.steganalysis import classify, detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
-from dcdt_cli.steganalysis.case import COVER, STEGO, Case, Row
+from dcdt_cli.steganalysis.case import COVER, MATCH, STEGO, Case, Row
 from dcdt_cli.steganalysis.pair import Pair, read_pair
 from dcdt_cli.steganalysis.scoring import Outcomes
 from dcdt_cli.steganalysis.splits import Splits
@@ -59,6 +59,8 @@ class Experiment:
         """Compute the features that the cache lacks. Returns the pairs that are usable."""
         sets = dict.fromkeys(part for name in names for part in detectors.parts(name))
         keys = {row: case.settings(row) for part in sets for row in _both_sides(part)}
+        if case.given:
+            keys[MATCH] = case.settings(MATCH)
         self._in_use.update(keys.values())
         self.cache.trim(keep=self._in_use)
 
@@ -131,8 +133,6 @@ class Experiment:
             for row, key in keys.items():
                 found = [self._row(key, case.content(row, p)) for p in pairs[first : first + step]]
                 table = np.concatenate(found).reshape(-1, sizes[row.detector])
-                if len(table) != stop - start:
-                    raise ImageError("a stego image has another size than its cover")
                 parts[row.detector][:, row.side, start:stop] = table.T
             advance(0)
         return features

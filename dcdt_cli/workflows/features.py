@@ -43,11 +43,12 @@ class FeatureReport(NamedTuple):
 
 
 class _Work(NamedTuple):
-    """A file under the digest of its content, and those of its feature sets that are known."""
+    """A file under the digest of its content, and its feature sets."""
 
     content: str
     file: bytes
-    known: dict[Row, Float32]
+    cached: dict[Row, Float32]
+    computed: dict[Row, Float32]
 
 
 def save_features(
@@ -93,19 +94,18 @@ def _load(cache: Cache | None, keys: dict[Row, str], source: Input) -> _Work:
     file = source.read()
     content = digest(file)
     found = {row: cache.get(key, content) for row, key in keys.items()} if cache else {}
-    return _Work(
-        content, file, {row: values for row, values in found.items() if values is not None}
-    )
+    cached = {row: values for row, values in found.items() if values is not None}
+    return _Work(content, file, cached, {})
 
 
 def _compute(case: Case, rows: Sequence[Row], work: _Work) -> _Work:
-    missing = [row for row in rows if row not in work.known]
+    missing = [row for row in rows if row not in work.cached]
     computed = case.rows(missing, work.file, b"") if missing else []
-    return _Work(work.content, b"", work.known | dict(zip(missing, computed, strict=True)))
+    return work._replace(file=b"", computed=dict(zip(missing, computed, strict=True)))
 
 
 def _store(cache: Cache | None, keys: dict[Row, str], _: Input, work: _Work) -> dict[Row, Float32]:
-    for row, key in keys.items():
-        if cache and not cache.has(key, work.content):
-            cache.put(key, work.content, work.known[row])
-    return work.known
+    if cache:
+        for row, values in work.computed.items():
+            cache.put(keys[row], work.content, values)
+    return work.cached | work.computed
