@@ -31,6 +31,7 @@
 /* A short loop is unrolled in full so that the arrays it indexes can stay in registers. */
 #define UNROLL _Pragma("GCC unroll 16")
 #define UNROLL_BY_4 _Pragma("GCC unroll 4")
+#define DO_NOT_UNROLL _Pragma("GCC unroll 1")
 
 /* VECTORIZE promises that no turn of the loop reads what another writes. */
 #if defined(__clang__)
@@ -44,8 +45,6 @@
 #define IN_REGISTER(v) __asm__("" : "+v"(v))
 #elif defined(WITH_SSE2)
 #define IN_REGISTER(v) __asm__("" : "+x"(v))
-#elif defined(WITH_NEON)
-#define IN_REGISTER(v) __asm__("" : "+w"(v))
 #else
 #define IN_REGISTER(v)
 #endif

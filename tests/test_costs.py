@@ -1,6 +1,5 @@
 import io
 
-import conseal
 import numpy as np
 import PIL.Image
 import pytest
@@ -53,6 +52,8 @@ def test_suniward_follows_its_formula(level, size):
 
 
 def test_uerd_matches_conseal():
+    import conseal  # here, so that the other tests run on ARM without it
+
     image = dcdt.read(with_flat_patch((72, 88)))
     y = reference.blocks(image.coefficients[0])
     theirs = conseal.uerd.compute_cost_adjusted(y, image.quant_tables[0])[0]

@@ -10,7 +10,6 @@ from itertools import islice
 from operator import length_hint
 from pathlib import Path
 
-import jpegio
 import numpy as np
 import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
@@ -30,6 +29,8 @@ every_v2 = pytest.mark.parametrize("vector", V2, ids=lambda vector: vector["file
 
 
 def planes_in(name):
+    import jpegio  # here, so that the frozen files can be extracted on ARM without it
+
     return [plane.ravel().tolist() for plane in jpegio.read(FOLDER / name).coef_arrays]
 
 

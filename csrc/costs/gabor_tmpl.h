@@ -72,28 +72,59 @@ INLINE void fold_pixels(Windows image, int y, int x, int phase, Folded *out) {
     fold(image.pixels + y * image.stride + x, image.stride, phase, sums_to_zero, out);
 }
 
+#if defined(WITH_NEON)
+
+/* NEON multiplies by any lane of a register, so one load brings four taps. */
+INLINE vf add_four_taps(vf sum, const vf in[4], vf taps) {
+    sum = vfmaq_laneq_f32(sum, in[0], taps, 0);
+    sum = vfmaq_laneq_f32(sum, in[1], taps, 1);
+    sum = vfmaq_laneq_f32(sum, in[2], taps, 2);
+    return vfmaq_laneq_f32(sum, in[3], taps, 3);
+}
+
+INLINE void add_products(const vf sums[FOLDED_TAPS][RUN_VECTORS], const float *taps, vf *first,
+                         vf *second) {
+    DO_NOT_UNROLL /* or the compiler loads everything first, and spills it */
+    for (int t = 0; t < FOLDED_TAPS; t += 4) {
+        UNROLL
+        for (int r = 0; r < RUN_VECTORS; r++) {
+            const vf four[4] = {sums[t][r], sums[t + 1][r], sums[t + 2][r], sums[t + 3][r]};
+            first[r] = add_four_taps(first[r], four, load(taps + t));
+            second[r] = add_four_taps(second[r], four, load(taps + TAPS_PER_KERNEL + t));
+        }
+    }
+}
+
+#else
+
+INLINE void add_products(const vf sums[FOLDED_TAPS][RUN_VECTORS], const float *taps, vf *first,
+                         vf *second) {
+    UNROLL
+    for (int t = 0; t < FOLDED_TAPS; t++) {
+        UNROLL
+        for (int r = 0; r < RUN_VECTORS; r++) {
+            vf sum = sums[t][r];
+            IN_REGISTER(sum);
+            first[r] += taps[t] * sum;
+            second[r] += taps[TAPS_PER_KERNEL + t] * sum;
+#if defined(WITH_SSE2)
+            /* Left alone, the compiler makes all the products first, and spills them. */
+            IN_REGISTER(first[r]);
+            IN_REGISTER(second[r]);
+#endif
+        }
+    }
+}
+
+#endif
+
 /* Gives the responses to kernels k and k + 1, which share their loads. */
 INLINE void respond(const Folded *in, Bank bank, int phase, int k, Response out[KERNELS_AT_ONCE]) {
-    const float *first_taps = bank.taps + TAPS_PER_KERNEL * (phase * bank.size + k);
-    const float *second_taps = first_taps + TAPS_PER_KERNEL;
+    const float *taps = bank.taps + TAPS_PER_KERNEL * (phase * bank.size + k);
     UNROLL
     for (int parity = 0; parity < PARITIES; parity++) {
         vf first[RUN_VECTORS] = {0}, second[RUN_VECTORS] = {0};
-        UNROLL
-        for (int t = 0; t < FOLDED_TAPS; t++) {
-            UNROLL
-            for (int r = 0; r < RUN_VECTORS; r++) {
-                vf sum = in->sums[parity][t][r];
-                IN_REGISTER(sum);
-                first[r] += first_taps[FOLDED_TAPS * parity + t] * sum;
-                second[r] += second_taps[FOLDED_TAPS * parity + t] * sum;
-#if LANES == 4
-                /* Left alone, the compiler makes all the products first, and spills them. */
-                IN_REGISTER(first[r]);
-                IN_REGISTER(second[r]);
-#endif
-            }
-        }
+        add_products(in->sums[parity], taps + FOLDED_TAPS * parity, first, second);
         UNROLL
         for (int r = 0; r < RUN_VECTORS; r++) {
             out[0].part[parity][r] = first[r];
