@@ -38,6 +38,7 @@ USE_TARGET(LEVEL_TARGET)
 #include "features/gfr_tmpl.h"
 #include "features/jrm_tmpl.h"
 #include "features/sca_gfr_tmpl.h"
+#include "features/smoothers_tmpl.h"
 
 #if defined(LEVEL_TARGET) && defined(__clang__)
 #pragma clang attribute pop
@@ -54,9 +55,7 @@ const Kernels LEVEL = {
     .misfit = misfit,
     .gabor_energy = gabor_energy,
     .best_signs = best_signs,
-    .plus_inputs = plus_inputs,
-    .tilts = tilts,
-    .plus = plus,
+    .tilt = tilt,
     .add_flows = add_flows,
     .subtract_by_cell = subtract_by_cell,
     .entropy = entropy,
@@ -67,4 +66,5 @@ const Kernels LEVEL = {
     .gabor_weights = gabor_weights,
     .dct_counts = dct_counts,
     .pair_counts = pair_counts,
+    .smoother_pulls = smoother_pulls,
 };

@@ -55,13 +55,14 @@ def prepare(
     cover: Image, scheme: Scheme, request: Request, threads: int
 ) -> tuple[sender.Plan, Verdict]:
     """Make every check that needs no passphrase. Raises CapacityError or HazardError."""
-    plan = sender.plan(cover, request.content, scheme, request.code.max_payload, threads)
     advised = advice.advised_bytes(cover, scheme, threads)
     found = (
         *hazards.of_cover(cover),
         *hazards.of_size(len(request.content.packed), advised),
         *request.hazards,
     )
+    # By now a key that is being derived has given its memory back, which the costs can reuse.
+    plan = sender.plan(cover, request.content, scheme, request.code.max_payload, threads)
     if found and request.strict:
         raise HazardError(found)
     return plan, Verdict(advised, found)

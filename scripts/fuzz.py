@@ -21,6 +21,8 @@ from sample_cover import landscape
 
 import dcdt_cli as dcdt
 from dcdt_cli.coding import stc
+from dcdt_cli.coding.pruning import choose_pruning
+from dcdt_cli.coding.trellis import UnsolvableError
 from dcdt_cli.distortion import symmetric
 from dcdt_cli.jpeg import crosscheck, markers, metadata, writer
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
@@ -187,9 +189,12 @@ def try_frame(cover, rng):
     key = keys.derive(None, salt)
     body = frame.seal(bytes(content), frame.parse(bytes(header)) or frame.Header(0, 0, 0, 0), key)
 
-    def put(code, values, data, fixed=None):
+    def put(code, values, data, fixed=()):
         costs = symmetric(np.ones(len(values), np.float32))
-        stc.embed(code, values, costs, np.unpackbits(np.frombuffer(data, np.uint8)), fixed=fixed)
+        fixed = np.array(fixed, np.intp)
+        pruning, kept = choose_pruning(costs, code.bits), stc.Fixed(fixed, values[fixed])
+        found = stc.survey(code, values, costs, pruning, kept)
+        stc.solve(found, values, np.unpackbits(np.frombuffer(data, np.uint8)))
 
     values = cover.coefficients[0].flatten()
     sample = preamble.positions(len(values), preamble.strides(len(values))[0])
@@ -201,7 +206,7 @@ def try_frame(cover, rng):
         found = dcdt.extract(
             with_coefficients(cover, [values.reshape(cover.coefficients[0].shape)])
         )
-    except (dcdt.NoMessageError, stc.UnsolvableError):
+    except (dcdt.NoMessageError, UnsolvableError):
         return False
     packed = content if header[0] == kinds.PLAIN_VERSION else content[1:]
     assert found == (zlib.decompress(packed, -15) if header[1] & 0x20 else packed)

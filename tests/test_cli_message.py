@@ -112,7 +112,7 @@ def test_a_folder_there_and_back(cli, here):
 
 
 def test_nothing_is_saved_unless_it_reads_back(cli, here, monkeypatch):
-    monkeypatch.setattr(writer, "encode", lambda _: (here / "cover.jpg").read_bytes())
+    monkeypatch.setattr(writer, "encode", lambda *_: (here / "cover.jpg").read_bytes())
     assert "did not read back" in cli("embed cover.jpg -m msg.bin", status=1).err
     assert not (here / "cover.stego.jpg").exists()
 

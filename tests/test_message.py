@@ -158,7 +158,7 @@ def test_the_library_checks_the_file_as_the_command_does(monkeypatch):
     monkeypatch.setattr(crosscheck, "libjpeg_disagrees", lambda _: True)
     with pytest.raises(dcdt.DcdtError, match="libjpeg reads the result differently"):
         dcdt.embed(cover(), b"one")
-    monkeypatch.setattr(writer, "encode", lambda _: jpeg(photo()))
+    monkeypatch.setattr(writer, "encode", lambda *_: jpeg(photo()))
     with pytest.raises(dcdt.DcdtError, match="did not read back"):
         dcdt.embed(cover(), b"one")
 

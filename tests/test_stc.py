@@ -88,8 +88,8 @@ def test_the_height_falls_as_the_message_grows_unless_it_is_given():
     def heights(given, bits):
         return [height for height, _ in stc.attempts(given, bits, choose_pruning(costs, bits))[:3]]
 
-    assert [heights(None, bits)[0] for bits in (200, 2000, 200_000)] == [15, 13, 12]
-    assert heights(None, 200) == [15, 12, 13]  # The later tries keep every element.
+    assert [heights(None, bits)[0] for bits in (60, 200_000)] == [15, 12]
+    assert heights(None, 60) == [15, 12, 13]  # The later tries keep every element.
     assert heights(7, 200) == [7, 7, 8]
 
 
@@ -104,9 +104,10 @@ def test_a_code_of_many_segments_carries_its_message_and_spares_wet_elements(thr
     code, message = stc.Code(bytes(32), 50_000, 7), rng.integers(2, size=50_000, dtype=np.uint8)
     values = before.copy()
     costs = Costs(plus, minus)
-    stc.embed(
-        code, values, costs, message, choose_pruning(costs, code.bits), fixed=fixed, threads=threads
-    )
+    pruning, overridden = choose_pruning(costs, code.bits), before.copy()
+    overridden[fixed] += 1
+    found = stc.survey(code, overridden, costs, pruning, stc.Fixed(fixed, before[fixed]), threads)
+    stc.solve(found, values, message, threads)
     assert np.array_equal(stc.syndrome(code, values, 3 - threads), message)
     made = values - before
     assert set(np.unique(made)) == {-1, 0, 1}

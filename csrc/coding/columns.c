@@ -62,14 +62,30 @@ static inline float smaller(float a, float b) {
     return a < b ? a : b;
 }
 
-/* The loop is a third slower where it crosses a cache line, so the function starts on one. */
-__attribute__((aligned(64))) void bin_costs(const float *plus, const float *minus, size_t n,
-                                            int64_t *bins) {
-    for (size_t i = 0; i < n; i++) {
-        const float cost = smaller(plus[i], minus[i]);
-        uint32_t bits;
-        memcpy(&bits, &cost, sizeof bits);
-        bins[(bits >> COST_BIN_SHIFT) & (COST_BINS - 1)] += cost < WET;
+/* Neighbours often share a bin, and one count must wait for the last. So they go to separate copies
+ * of the bins. Finding a run's bins first lets the compiler do that with vectors. */
+void bin_costs(const float *plus, const float *minus, size_t n, int64_t *bins) {
+    enum {
+        RUN = 256,
+        COPIES = 2,
+        NO_BIN = COST_BINS,
+    };
+    uint32_t counts[COPIES][COST_BINS + 1] = {0};
+    for (size_t start = 0; start < n; start += RUN) {
+        const size_t length = n - start < RUN ? n - start : RUN;
+        uint32_t found[RUN];
+        for (size_t i = 0; i < length; i++) {
+            const float cost = smaller(plus[start + i], minus[start + i]);
+            uint32_t bits;
+            memcpy(&bits, &cost, sizeof bits);
+            found[i] = cost < WET ? (bits >> COST_BIN_SHIFT) & (COST_BINS - 1) : NO_BIN;
+        }
+        for (size_t i = 0; i < length; i++)
+            counts[i % COPIES][found[i]]++;
+    }
+    for (int copy = 0; copy < COPIES; copy++) {
+        for (int bin = 0; bin < COST_BINS; bin++)
+            bins[bin] += counts[copy][bin];
     }
 }
 

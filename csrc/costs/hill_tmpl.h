@@ -126,8 +126,8 @@ INLINE void absolute_dct(vf rows[8]) {
     rows[7] = c7 * s0 + c5 * s1 + c3 * s2 + c1 * s3;
 }
 
-/* Turns a tile of costs on pixels into costs on coefficients. */
-INLINE void to_dct_domain(vf tile[PARTS][8], vf steps[PARTS][8]) {
+/* Turns a tile of costs on pixels into costs on coefficients, and weighs those that are not wet. */
+INLINE void to_dct_domain(vf tile[PARTS][8], vf steps[PARTS][8], vf weights[PARTS][8]) {
     UNROLL
     for (int pass = 0; pass < 2; pass++) {
         UNROLL
@@ -138,14 +138,16 @@ INLINE void to_dct_domain(vf tile[PARTS][8], vf steps[PARTS][8]) {
     UNROLL
     for (int p = 0; p < PARTS; p++) {
         UNROLL
-        for (int i = 0; i < 8; i++)
-            tile[p][i] = vmin(tile[p][i] * steps[p][i], splat(WET));
+        for (int i = 0; i < 8; i++) {
+            const vf rho = tile[p][i] * steps[p][i];
+            tile[p][i] = vmin(rho * weights[p][i] + keep(rho >= WET, splat(WET)), splat(WET));
+        }
     }
 }
 
 /* Finishes one row of blocks from the rows that hill_row() gave. */
 INLINE void hill_strip(float *const rows[STRIP_ROWS], int width, vf steps[PARTS][8], float exponent,
-                       int to_dct, float *out) {
+                       int to_dct, vf weights[PARTS][8], float *out) {
     for (int x = 0; x < width; x += TILE) {
         vf tile[PARTS][8];
         UNROLL
@@ -158,7 +160,7 @@ INLINE void hill_strip(float *const rows[STRIP_ROWS], int width, vf steps[PARTS]
             }
         }
         if (to_dct)
-            to_dct_domain(tile, steps);
+            to_dct_domain(tile, steps, weights);
         store_tile(out + x, width, width - x, tile);
     }
 }
@@ -168,9 +170,11 @@ INLINE int ring_index(int y) {
     return (y + RING_ROWS) % RING_ROWS;
 }
 
-/* Fills the rows of `out` from `first` up to `last` with d^exponent, or with rho if `to_dct`. */
+/* Fills `out` with the rows from `first` up to `last` of d^exponent. Given `weights` for the 8x8
+ * modes, it fills them with rho times those instead. */
 static Status hill(const int16_t *coefficients, int height, int width, const float *steps,
-                   int first, int last, float epsilon, float exponent, int to_dct, float *out) {
+                   int first, int last, float epsilon, float exponent, const float *weights,
+                   float *out) {
     /* With an odd number of cache lines to a row, a column is spread over all the cache's sets. */
     const int line = CACHE_LINE / sizeof(float);
     const ptrdiff_t stride = (ROUND_UP(width, line) + 2 * ROW_MARGIN) | line;
@@ -187,8 +191,10 @@ static Status hill(const int16_t *coefficients, int height, int width, const flo
         .reciprocals = work + 5 * stride,
     };
 
-    vf step_tile[PARTS][8];
+    vf step_tile[PARTS][8], weight_tile[PARTS][8];
     repeat_table(steps, step_tile);
+    if (weights)
+        repeat_table(weights, weight_tile);
     int left_source[HILL_REACH], right_source[HILL_REACH];
     for (int i = 0; i < HILL_REACH; i++) {
         left_source[i] = mirrored(-1 - i, width);
@@ -217,7 +223,8 @@ static Status hill(const int16_t *coefficients, int height, int width, const flo
         float *strip_rows[STRIP_ROWS];
         for (int i = 0; i < STRIP_ROWS; i++)
             strip_rows[i] = ring + ring_index(top - WIDE_REACH + i) * stride;
-        hill_strip(strip_rows, width, step_tile, exponent, to_dct, out + (size_t)top * width);
+        hill_strip(strip_rows, width, step_tile, exponent, weights != NULL, weight_tile,
+                   out + (size_t)(top - first) * width);
     }
     free(memory);
     return DONE;

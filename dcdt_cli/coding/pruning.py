@@ -8,19 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float64
+from dcdt_cli.arrays import Float64
 from dcdt_cli.distortion import WET, Costs
 from dcdt_cli.simulator import gibbs
-from dcdt_cli.threads import run_all, spans
-
-# A cost's bin is the top 12 bits of its float32 after the sign, as in csrc/coding/columns.h.
-_BINS = 1 << 12
-_BIN_SHIFT = 31 - 12
-_PART_ELEMENTS = 1 << 20
+from dcdt_cli.simulator.histogram import CostHistogram
 
 # The elements left out are those in which an optimal code would put this share of the payload.
-_PAYLOAD_LEFT_OUT = 0.006
+# On a phone's photo, leaving them out raised the distortion by under 0.2%.
+_PAYLOAD_LEFT_OUT = 0.03
 # The number kept for each message bit stays within these. More would not help a trellis.
 _FEWEST_PER_BIT = 4
 _MOST_PER_BIT = 32
@@ -57,7 +52,7 @@ class Pruning(NamedTuple):
 
 def choose_pruning(costs: Costs, bits: int, threads: int = 1) -> Pruning:
     """The rule for a message of `bits`."""
-    bin_costs, counts = _histogram(costs, threads)
+    _, bin_costs, counts = CostHistogram.of(costs, threads)
     if len(counts) == 0:
         return Pruning(limit=WET, share=1.0, lam=1.0, kept=0, dry=0)
 
@@ -75,24 +70,6 @@ def choose_pruning(costs: Costs, bits: int, threads: int = 1) -> Pruning:
     share = min(2 * _MOST_PER_BIT * bits / cumulative[last_kept], 1.0)
     kept, dry = int(share * cumulative[last_kept]), int(cumulative[-1])
     return Pruning(min(bin_costs[last_kept], WET), share, lam, kept, dry)
-
-
-def _histogram(costs: Costs, threads: int) -> tuple[Float64, Float64]:
-    """The upper edge and the count of each bin that is not empty, from the cheapest up.
-
-    An element counts at the cost of its cheaper direction, unless that is wet.
-    """
-
-    def count_part(part: slice) -> AnyArray:
-        counts = np.zeros(_BINS, np.int64)
-        _kernels.bin_costs(costs.rho_p1[part], costs.rho_m1[part], counts)
-        return counts
-
-    parts = spans(len(costs.rho_p1), _PART_ELEMENTS)
-    counts = np.sum(run_all(count_part, parts, threads), axis=0)
-    occupied = np.flatnonzero(counts).astype(np.int32)
-    upper_edges = ((occupied + 1) << _BIN_SHIFT).view(np.float32)
-    return upper_edges.astype(np.float64), counts[occupied].astype(np.float64)
 
 
 def _find_lambda(bin_costs: Float64, counts: Float64, bits: int, guess: float) -> float:

@@ -32,7 +32,7 @@ MOST_BITS_PER_ELEMENT = 0.6
 # Unless the user names a height, it is the greatest at which a layer stays within these. A step is
 # one state of one column.
 _STEPS_AFFORDED = 3 << 30
-_BYTES_AFFORDED = 32 << 20
+_BYTES_AFFORDED = 24 << 20
 _LOWEST_CHOSEN_HEIGHT = 12
 
 _ATTEMPTS = 16
@@ -70,11 +70,34 @@ class Code:
         return self.bits // 2 + len(self.segments) * self.free_rows
 
 
+class Fixed(NamedTuple):
+    """Elements that have been given their final values already, perhaps in another array."""
+
+    elements: Index  # rising
+    values: Int16
+
+    def within(self, span: slice) -> "Fixed":
+        """Those in a range of the elements."""
+        some = slice(*np.searchsorted(self.elements, (span.start, span.stop)))
+        return Fixed(self.elements[some], self.values[some])
+
+
+_NONE_FIXED = Fixed(np.empty(0, np.intp), np.empty(0, np.int16))
+
+
+class Survey(NamedTuple):
+    """All that solving needs. It is far smaller than the costs, which can then be freed."""
+
+    code: Code
+    carried: UInt8  # the message that the elements carry unchanged
+    columns: list[list[UInt8]]  # of the elements that may change, by part and then by segment
+
+
 class _Scan(NamedTuple):
     """What the sender finds in a range of elements."""
 
     sums: AnyArray  # for each slot, the XOR of the words that its elements add to the syndrome
-    columns: list[list[UInt8]]  # of the elements that may change, by part and then by segment
+    columns: list[list[UInt8]]
 
 
 def check_height(height: int | None) -> None:
@@ -119,17 +142,23 @@ def syndrome(code: Code, values: Int16, threads: int = 1) -> UInt8:
     return _message_of(code, run_all(add_up, _thread_ranges(len(values), threads), threads))
 
 
-def embed(
+def embed(code: Code, values: Int16, costs: Costs, message: UInt8, pruning: Pruning) -> None:
+    """Change `values` by ±1, in place and as cheaply as possible, so that they carry `message`.
+
+    This is `survey` and then `solve`, on one thread.
+    """
+    solve(survey(code, values, costs, pruning), values, message)
+
+
+def survey(
     code: Code,
     values: Int16,
     costs: Costs,
-    message: UInt8,
     pruning: Pruning,
-    *,
-    fixed: Index | None = None,
+    fixed: Fixed = _NONE_FIXED,
     threads: int = 1,
-) -> None:
-    """Change `values` by ±1, in place and as cheaply as possible, so that they carry `message`.
+) -> Survey:
+    """Find what the elements carry as they are, and list those that may change.
 
     Parameters
     ----------
@@ -139,39 +168,38 @@ def embed(
         The elements.
     costs : Costs
         The costs of +1 and of −1, each of shape (n,). No wet change is made.
-    message : (code.bits,) ndarray of uint8
-        A bit to a byte.
     pruning : Pruning
         Which elements to leave out, because they are too costly to be of use.
-    fixed : ndarray of int, optional
-        The sorted indices of elements that must stay as they are.
+    fixed : Fixed, optional
+        Elements that may not change, with values that override those in `values`.
     threads : int
         How many threads to use. The result does not depend on it.
-
-    Raises
-    ------
-    UnsolvableError
-        If no allowed changes give the message. `values` is then as it was.
     """
 
     def scan(elements: slice) -> _Scan:
         return _scan(code, values, costs, fixed, pruning, elements)
 
     scans = run_all(scan, _thread_ranges(len(values), threads), threads)
-    parts = [part for found in scans for part in found.columns]
-    # The flips must turn the message that the cover happens to carry into the one that is wanted.
     carried = _message_of(code, [found.sums for found in scans])
-    target = (message ^ carried).reshape(-1, 2)
-    segments = code.segments
+    return Survey(code, carried, [part for found in scans for part in found.columns])
+
+
+def solve(found: Survey, values: Int16, message: UInt8, threads: int = 1) -> None:
+    """Change the `values` that were surveyed so that they carry `message`, a bit to a byte.
+
+    If no allowed changes do that, raise UnsolvableError and leave them as they were.
+    """
+    code, segments = found.code, found.code.segments
+    # The flips must turn the message that the cover happens to carry into the one that is wanted.
+    target = (message ^ found.carried).reshape(-1, 2)
     threads_each = threads // len(segments)
 
-    def solve(segment: int) -> tuple[AnyArray, Int16]:
-        columns = np.concatenate([part[segment] for part in parts]).view(COLUMN)
-        first_slot = segment * _SEGMENT_SLOTS
-        wanted = target[segments[segment]]
+    def solve_segment(segment: int) -> tuple[AnyArray, Int16]:
+        columns = np.concatenate([part[segment] for part in found.columns]).view(COLUMN)
+        first_slot, wanted = segment * _SEGMENT_SLOTS, target[segments[segment]]
         return _solve_segment(columns, first_slot, wanted, code.height, threads_each)
 
-    for elements, changes in run_all(solve, range(len(segments)), threads, "coding"):
+    for elements, changes in run_all(solve_segment, range(len(segments)), threads, "coding"):
         values[elements] += changes
 
 
@@ -190,7 +218,7 @@ def _message_of(code: Code, partial_sums: list[AnyArray]) -> UInt8:
 
 
 def _scan(
-    code: Code, values: Int16, costs: Costs, fixed: Index | None, pruning: Pruning, elements: slice
+    code: Code, values: Int16, costs: Costs, fixed: Fixed, pruning: Pruning, elements: slice
 ) -> _Scan:
     """Add up the syndrome of `elements` and list their columns, in one pass over the keystream."""
     slots = code.slots
@@ -201,13 +229,14 @@ def _scan(
         part = slice(start, min(start + _PART_ELEMENTS, elements.stop))
         count = 0
         for piece, random in keystream.pieces(code.key, part, _KEYSTREAM_WORD):
-            here, plus, minus = values[piece], costs.rho_p1[piece], costs.rho_m1[piece]
+            here, plus, minus = values[piece].copy(), costs.rho_p1[piece], costs.rho_m1[piece]
+            inside = fixed.within(piece)
+            here[inside.elements - piece.start] = inside.values
             _kernels.add_syndrome(code.height, random, here, scan.sums)
             count += _kernels.select_columns(
                 slots, code.height, random, here, plus, minus, piece.start, pruning, found[count:]
             )
-        if fixed is not None:
-            _forbid(found[:count], fixed[slice(*np.searchsorted(fixed, (part.start, part.stop)))])
+        _forbid(found[:count], fixed.within(part).elements)
         scan.columns.append(_by_segment(found[:count], len(code.segments)))
     return scan
 

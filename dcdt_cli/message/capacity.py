@@ -5,7 +5,6 @@ are dry, which is to say free to change.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dcdt_cli.arrays import Index
 from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
@@ -15,6 +14,7 @@ from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import preamble
 from dcdt_cli.message.frame import FRAMING_BYTES, TAG_BYTES
+from dcdt_cli.simulator.histogram import CostHistogram
 from dcdt_cli.simulator.payload import payload_bits
 
 DEFAULT_MAX_PAYLOAD = 0.5
@@ -26,20 +26,12 @@ def rate_limit(cover: Image, max_payload: float, channels: str) -> int:
     return min(payload_bits(cover, max_payload, channels) // 8 - FRAMING_BYTES, MAX_MESSAGE_BYTES)
 
 
-def dry_mask(costs: Costs) -> NDArray[np.bool_]:
-    """Which coefficients may change in at least one direction."""
-    dry = costs.rho_p1 < WET
-    if costs.rho_m1 is not costs.rho_p1:
-        dry |= costs.rho_m1 < WET
-    return dry
-
-
-def coding_limit(dry: NDArray[np.bool_], sample: Index) -> int:
-    """The most bytes that the `dry` coefficients can take, with the preamble in `sample`."""
-    in_sample = int(np.count_nonzero(dry[sample]))
+def coding_limit(costs: Costs, dry: int, sample: Index) -> int:
+    """The most bytes that `dry` coefficients can take, with the preamble in `sample`."""
+    in_sample = int(np.count_nonzero(np.minimum(costs.rho_p1[sample], costs.rho_m1[sample]) < WET))
     if in_sample * MOST_BITS_PER_ELEMENT < preamble.BITS:
         return -1
-    return int((np.count_nonzero(dry) - in_sample) * MOST_BITS_PER_ELEMENT) // 8 - TAG_BYTES
+    return int((dry - in_sample) * MOST_BITS_PER_ELEMENT) // 8 - TAG_BYTES
 
 
 def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int = 1) -> int:
@@ -60,8 +52,9 @@ def _codable(cover: Image, scheme: Scheme, most: int, threads: int) -> int:
         if most < 0:
             break
         payload = payload_of(cover, most, scheme.channels)
-        dry = dry_mask(flatten(scheme.as_public().costs_of(cover, payload, bytes(32), threads)))
-        limit = max(coding_limit(dry, sample) for sample in samples)
+        costs = flatten(scheme.as_public().costs_of(cover, payload, bytes(32), threads))
+        dry = CostHistogram.of(costs, threads).dry
+        limit = max(coding_limit(costs, dry, sample) for sample in samples)
         if limit >= most:
             break
         most = limit

@@ -8,7 +8,7 @@ import numpy as np
 
 from dcdt_cli.arrays import Index, Int16, UInt8, join, unjoin
 from dcdt_cli.coding import stc
-from dcdt_cli.coding.pruning import choose_pruning
+from dcdt_cli.coding.pruning import Pruning, choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.distortion import Costs, flatten
@@ -31,14 +31,21 @@ class CodeOptions:
         stc.check_height(self.height)
 
 
-class Plan(NamedTuple):
+@dataclass
+class Plan:
     """All of an embedding that needs no key. To have one is to know that the content fits."""
 
     cover: Image
     content: Content
     scheme: Scheme
-    costs: Costs  # of the planes in use, end to end
+    pruning: Pruning
     sample: Index  # the coefficients that carry the preamble
+    _costs: Costs | None  # of the planes in use, end to end
+
+    def take_costs(self, threads: int) -> Costs:
+        """Hand the costs over, since they fill most of the memory. A retry computes them again."""
+        costs, self._costs = self._costs, None
+        return costs or _costs_for(self.cover, self.content, self.scheme, threads)
 
 
 class Sent(NamedTuple):
@@ -59,37 +66,43 @@ def plan(cover: Image, content: Content, scheme: Scheme, max_payload: float, thr
     raise _does_not_fit(cover, content, scheme, max_payload)
 
 
-def _try_plan(cover: Image, content: Content, scheme: Scheme, threads: int) -> Plan | None:
+def _costs_for(cover: Image, content: Content, scheme: Scheme, threads: int) -> Costs:
     payload = capacity.payload_of(cover, len(content.packed), scheme.channels)
-    costs = flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
-    dry, count = capacity.dry_mask(costs), cover.coefficients[0].size
+    return flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
+
+
+def _try_plan(cover: Image, content: Content, scheme: Scheme, threads: int) -> Plan | None:
+    costs, count = _costs_for(cover, content, scheme, threads), cover.coefficients[0].size
+    pruning = choose_pruning(costs, content.bits - preamble.BITS, threads)
     for stride in preamble.strides_for(count, content.bits):
         sample = preamble.positions(count, stride)
-        if len(content.packed) <= capacity.coding_limit(dry, sample):
-            return Plan(cover, content, scheme, costs, sample)
+        if len(content.packed) <= capacity.coding_limit(costs, pruning.dry, sample):
+            return Plan(cover, content, scheme, pruning, sample, costs)
     return None
 
 
 def send(plan: Plan, new_key: KeySource, height: int | None, threads: int = 1) -> Sent:
     """Encrypt the content and embed it. Each try has a new key or height, and so a new code."""
-    cover, content, scheme, costs, sample = plan
-    planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
-    all_channels, length = scheme.channels == "all", len(content.packed)
-    body_bits = content.bits - preamble.BITS
-    pruning = choose_pruning(costs, body_bits, threads)
-    for tried, prune in stc.attempts(height, body_bits, pruning):
+    content, channels = plan.content, plan.scheme.channels
+    planes = [plane.coefficients for plane in planes_of(plan.cover, channels)]
+    all_channels, length = channels == "all", len(content.packed)
+    for tried, prune in stc.attempts(height, content.bits - preamble.BITS, plan.pruning):
         salt, key = new_key()
         header = frame.Header(tried, all_channels, content.compressed, length, content.version)
+        start = salt + frame.mask(header.pack(), key)
         body = _bits(frame.seal(content.packed, header, key))
         code = stc.Code(subkey(key, "dcdt code"), len(body), tried)
-        values = join(planes).copy()
+        cover, costs = join(planes), plan.take_costs(threads)
         try:
-            _embed_preamble(values, costs, sample, salt + frame.mask(header.pack(), key), prune)
-            rule = pruning.only_if(prune)
-            stc.embed(code, values, costs, body, rule, fixed=sample, threads=threads)
+            fixed = _with_preamble(cover, costs, plan.sample, start, prune)
+            found = stc.survey(code, cover, costs, plan.pruning.only_if(prune), fixed, threads)
+            del costs
+            values = cover.copy()
+            values[fixed.elements] = fixed.values
+            stc.solve(found, values, body, threads)
         except UnsolvableError:
             continue
-        return Sent(with_coefficients(cover, unjoin(values, planes)), tried, salt, key)
+        return Sent(with_coefficients(plan.cover, unjoin(values, planes)), tried, salt, key)
     raise CapacityError("too few coefficients may change to carry the message; try a shorter one")
 
 
@@ -97,12 +110,14 @@ def _bits(data: bytes) -> UInt8:
     return np.unpackbits(np.frombuffer(data, np.uint8))
 
 
-def _embed_preamble(values: Int16, costs: Costs, sample: Index, data: bytes, prune: bool) -> None:
+def _with_preamble(
+    values: Int16, costs: Costs, sample: Index, data: bytes, prune: bool
+) -> stc.Fixed:
     chosen = values[sample]
     own = Costs(costs.rho_p1[sample], costs.rho_m1[sample])
     pruning = choose_pruning(own, preamble.BITS).only_if(prune)
     stc.embed(preamble.CODE, chosen, own, _bits(data), pruning)
-    values[sample] = chosen
+    return stc.Fixed(sample, chosen)
 
 
 def _does_not_fit(cover: Image, content: Content, scheme: Scheme, limit: float) -> CapacityError:

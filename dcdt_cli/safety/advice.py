@@ -19,12 +19,13 @@ import numpy as np
 from dcdt_cli.arrays import Float64
 from dcdt_cli.costs.exponents import PLUS
 from dcdt_cli.costs.methods import MESSAGE_METHOD
-from dcdt_cli.costs.paper.dcdt import hill
+from dcdt_cli.costs.paper.dcdt import hill_band
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.distortion import WET, symmetric
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.simulator.histogram import CostHistogram
+from dcdt_cli.threads import SMALL, spans
 
 _DEFLECTION_AT_45_PERCENT = 0.2513
 _MARGIN = 1.25  # The advice still holds for a detector whose score moves this many times as far.
@@ -38,6 +39,7 @@ _WITH_ROUNDING_ERRORS = 0.035
 _QUALITIES = (80, 95)
 
 _CHEAPEST_IN_NATS = np.geomspace(30, 0.1, 64)
+_BAND_ROWS = 256
 
 
 class Detectability(NamedTuple):
@@ -66,8 +68,12 @@ def advised_bytes(cover: Image, scheme: Scheme, threads: int = 1) -> int:
 def exposure_curve(cover: Image, threads: int = 1) -> tuple[Float64, Float64]:
     """Rising lengths in bits, and √(Σ ρ β²) for the luminance at each."""
     exponent = PLUS["default"].at(cover.quality)
-    rho = hill(planes_of(cover)[0], exponent, threads, to_dct=True)
-    histogram = CostHistogram.of(symmetric(rho.ravel()))
+    plane = planes_of(cover)[0]
+    histogram = CostHistogram.of_parts(
+        lambda rows: symmetric(hill_band(plane, exponent, rows).ravel()),
+        spans(len(plane.coefficients), _BAND_ROWS),
+        threads if plane.coefficients.size > SMALL else 1,
+    )
     lambdas = _CHEAPEST_IN_NATS / histogram.costs.min(initial=WET)
     squares = np.square(histogram.beta(lambdas)) @ (histogram.costs * histogram.counts)
     return histogram.bits(lambdas), np.sqrt(squares)

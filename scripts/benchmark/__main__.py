@@ -20,11 +20,13 @@ import dcdt_cli as dcdt
 
 SECTIONS = (
     "calls",
+    "plus",
     "features",
     "coding",
     "limits",
     "start",
     "photo",
+    "cores",
     "folder",
     "scale",
     "ensemble",
@@ -42,11 +44,13 @@ def main(originals, photo, folder, pystc, only):
     files = calls.compress(originals)
     sections = {
         "calls": lambda: calls.against_peers(files[0], pystc),
+        "plus": lambda: calls.plus_beside_hill(files),
         "features": lambda: calls.features(files[0]),
         "coding": lambda: calls.coding_loss(files, pystc),
         "limits": lambda: calls.arithmetic_limits(files[0]),
         "start": lambda: processes.start(files[0]),
-        "photo": lambda: photo and processes.large_photo(photo),
+        "photo": lambda: photo and processes.beside_steghide(photo),
+        "cores": lambda: photo and processes.two_cores(photo),
         "folder": lambda: folder and processes.folder(folder),
         "scale": lambda: photo and processes.scale(photo),
         "ensemble": lambda: folder and classifiers.ensembles(folder),

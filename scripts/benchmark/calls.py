@@ -15,7 +15,8 @@ import dcdt_cli as dcdt
 from dcdt_cli import _kernels
 from dcdt_cli.arrays import blocks, tiled
 from dcdt_cli.batch.inputs import find_inputs
-from dcdt_cli.coding import stc
+from dcdt_cli.coding import stc, trellis
+from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.message.frame import FRAMING_BYTES
@@ -94,10 +95,13 @@ def against_peers(data, pystc):
     costs, message = flatten([dcdt.cost(image)]), os.urandom(payload_bytes(image))
     bits = np.unpackbits(np.frombuffer(message, np.uint8))
     code = stc.Code(os.urandom(32), len(bits), 10)
+
+    def whole_embed(height):
+        dcdt.embed(fresh(), message[FRAMING_BYTES:], method="dcdt-hill", height=height, jobs=1)
+
     work = {
         "`dcdt-hill` cost": (cost("dcdt-hill"), "conseal J-UNIWARD"),
         "The same": (cost("dcdt-hill"), "conseal UERD"),
-        "`dcdt-plus` cost": (cost("dcdt-plus"), "conseal J-UNIWARD"),
         "`juniward` cost": (cost("juniward"), "conseal J-UNIWARD"),
         "`simulate`, cost included": (
             lambda: dcdt.simulate(fresh(), 0.4, seed=1, jobs=1),
@@ -108,15 +112,45 @@ def against_peers(data, pystc):
             "`dcdt-hill`",
         ),
         "Two-layer STC, height 10": (
-            lambda: stc.embed(code, tiled(y).flatten(), costs, bits),
+            lambda: stc.embed(
+                code, tiled(y).flatten(), costs, bits, choose_pruning(costs, len(bits))
+            ),
             "pySTC",
         ),
         "Whole `embed`, height 12": (
-            lambda: dcdt.embed(fresh(), message[FRAMING_BYTES:], method="dcdt-hill", jobs=1),
+            partial(whole_embed, 12),
             "pySTC",
         ),
+        "Whole `embed`, the default height": (partial(whole_embed, None), "pySTC"),
     }
     compare(work, peers, 5)
+
+
+def plus_beside_hill(files):
+    """Over all the files, since dcdt-plus takes longer on a busier one."""
+    images = [dcdt.read(file) for file in files]
+
+    def cost_all(method):
+        for image in images:
+            dcdt.cost(with_coefficients(image, []), method, jobs=1)
+
+    methods = "dcdt-hill", "dcdt-plus"
+    work = {
+        (m, level): partial(at_level, level, partial(cost_all, m))
+        for m in methods
+        for level in LEVELS
+    }
+    times = best_times(work, 5)
+    heading(f"Cost, mean of {len(images)}", *LEVELS)
+    for method in methods:
+        row(
+            f"`{method}`",
+            *(
+                f"{figure(times[method, level] / len(images))} ms,"
+                f" {figure(times[method, level] / times['dcdt-hill', level])}×"
+                for level in LEVELS
+            ),
+        )
 
 
 def features(data):
@@ -151,7 +185,8 @@ def coding_loss(files, pystc):
         message = os.urandom(payload_bytes(image) - FRAMING_BYTES)
         return dcdt.embed(image, message, height=height, method="dcdt-hill").coefficients[0].ravel()
 
-    coders = {f"dcdt, height {height}": partial(ours, height) for height in (7, 10, 12, 13, 15)}
+    coders = {f"dcdt, height {height}": partial(ours, height) for height in (7, 10, 12, 13, 14)}
+    coders["dcdt, the default height"] = partial(ours, None)
     coders |= {"pySTC, height 10": partial(pystc_embed, pystc)} if pystc else {}
     heading("Coder", f"Distortion over the bound, mean of {len(files)}")
     for name, coder in coders.items():
@@ -167,18 +202,24 @@ def arithmetic_limits(data):
     """Against a matrix product, which keeps this processor's widest vector units nearly full."""
     image, rng, lanes = dcdt.read(data), np.random.default_rng(0), LANES[LEVELS[0]]
     square = rng.random((1024, 1024), np.float32)
-    columns = np.zeros(50_000, stc.COLUMN)
+    columns = np.zeros(50_000, trellis.COLUMN)
     columns["slot"], columns["cost"] = (
         np.arange(len(columns)) // 12,
         rng.integers(60, 500, (len(columns), 2)),
     )
     columns["word"] = rng.integers(2048, 4096, (len(columns), 2)) | 1
     target = rng.integers(2, size=len(columns) // 12, dtype=np.uint8)
+
+    def viterbi():
+        layer = trellis.Layer(columns, 0, target, 12, 0)
+        while not layer.is_done:
+            layer.advance()
+
     work = {
         "Matrix product": (lambda: square @ square, 1024**3 / lanes),
         "`dcdt-hill` cost": (lambda: dcdt.cost(image, jobs=1), COST_OPERATIONS * 512**2 / lanes),
         "Viterbi, height 12": (
-            lambda: stc.viterbi(columns, 0, target, 12, 0),
+            viterbi,
             VITERBI_OPERATIONS * len(columns) * 2048 / lanes,
         ),
     }

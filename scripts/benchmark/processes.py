@@ -18,6 +18,7 @@ import dcdt_cli as dcdt
 
 DCDT = str(Path(sys.executable).with_name("dcdt"))
 EMBED = [DCDT, "embed", "-q", "-f", "-o", "out.jpg"]
+EXTRACT = [DCDT, "extract", "out.jpg", "-q", "-f", "-o", "found"]
 
 
 @contextlib.contextmanager
@@ -71,33 +72,30 @@ def start(data):
         report(commands, 15)
 
 
-def large_photo(photo):
+def beside_steghide(photo):
+    """1.5 kB with a passphrase, and every other option at its default."""
     with scratch():
         Path("short").write_bytes(os.urandom(1500))
-        steghide = [
-            "steghide",
-            "embed",
-            "-q",
-            "-f",
-            "-cf",
-            photo,
-            "-ef",
-            "short",
-            "-sf",
-            "out.jpg",
-            "-p",
-            "",
-        ]
-        peer = {"steghide, 1.5 kB": steghide} if shutil.which("steghide") else {}
-        report(peer | {"`dcdt embed`, 1.5 kB": [*EMBED, photo, "-m", "short"]}, 5)
-        message_for(photo, 0.4)
-        report(
-            {
-                f"`dcdt embed -j {n}`, 0.4 bpnzAC": [*EMBED, photo, "-m", "msg", "-j", n]
-                for n in "21"
-            },
-            4,
-        )
+        embed = {"`dcdt embed`": [*EMBED, photo, "-m", "short", "-p", "x"]}
+        extract = {"`dcdt extract`": [*EXTRACT, "-p", "x"]}
+        if shutil.which("steghide"):
+            common = ["-q", "-f", "-p", "x", "-sf", "theirs.jpg"]
+            hide = ["steghide", "embed", *common, "-cf", photo, "-ef", "short"]
+            embed = {"`steghide embed`": hide} | embed
+            extract = {
+                "`steghide extract`": ["steghide", "extract", *common, "-xf", "found"]
+            } | extract
+        report(embed, 15)
+        report(extract, 15)
+
+
+def two_cores(photo):
+    """The photo is scaled to 16 megapixels, and saved without restart markers."""
+    with scratch():
+        PIL.Image.open(photo).resize((4608, 3456)).save("cover.jpg", quality=90)
+        message_for("cover.jpg", 0.4)
+        embed = [*EMBED, "cover.jpg", "-m", "msg", "-j"]
+        report({f"`dcdt embed -j {n}`, 0.4 bpnzAC": [*embed, n] for n in "21"}, 4)
 
 
 def folder(covers):
@@ -118,8 +116,7 @@ def scale(photo):
             )
             Path("cover.jpg").write_bytes(out.getvalue())
             message_for("cover.jpg", 0.1)
-            extract = [DCDT, "extract", "out.jpg", "-q", "-f", "-o", "found"]
-            found = measure({"embed": [*EMBED, "cover.jpg", "-m", "msg"], "extract": extract}, 1)
+            found = measure({"embed": [*EMBED, "cover.jpg", "-m", "msg"], "extract": EXTRACT}, 1)
             assert Path("found").read_bytes() == Path("msg").read_bytes()
             cells = [
                 text

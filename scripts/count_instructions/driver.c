@@ -40,7 +40,7 @@ static Status run(const Kernels *kernels, const char *name) {
         return kernels->gabor_counts(image, (Bank){taps, GABOR_KERNELS}, counts);
     }
     if (!strcmp(name, "hill"))
-        return kernels->hill(coefficients, SIDE, SIDE, steps, 0, SIDE, 1e-10f, 0.5f, 1, pixels);
+        return kernels->hill(coefficients, SIDE, SIDE, steps, 0, SIDE, 1e-10f, 0.5f, steps, pixels);
     const Trellis trellis = {columns, COLUMNS, 0, target, ROWS, HEIGHT, 0};
     PathPoint start = {0};
     return kernels->viterbi(&trellis, &start, (uint8_t *)decisions, COLUMNS + 1, flips);

@@ -16,19 +16,40 @@ from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.threads import run_all, spans
 
 _BAND_ROWS = 512
+_EPSILON = 1e-10
+_ONES = np.ones((8, 8), np.float32)
 
 
 def hill(
-    plane: Plane, exponent: float, threads: int, *, epsilon: float = 1e-10, to_dct: bool = False
+    plane: Plane, exponent: float, threads: int, *, epsilon: float = _EPSILON, to_dct: bool = False
 ) -> Float32:
     """HiLL (Li, Wang, Huang and Li, 2014) to a power, or with `to_dct` its transform."""
+    out = np.empty(plane.coefficients.shape, np.float32)
+    fill_hill(plane, exponent, _ONES if to_dct else None, out, threads, epsilon)
+    return out
+
+
+def fill_hill(
+    plane: Plane,
+    exponent: float,
+    weights: Float32 | None,
+    out: Float32,
+    threads: int,
+    epsilon: float = _EPSILON,
+) -> None:
+    """The same into `out`. It is transformed if there are `weights` to multiply the modes by."""
     y = plane.coefficients
-    out = np.empty(y.shape, np.float32)
 
     def fill(rows: slice) -> None:
-        _kernels.hill(y, plane.steps, rows.start, rows.stop, epsilon, exponent, to_dct, out)
+        _kernels.hill(y, plane.steps, rows.start, rows.stop, epsilon, exponent, weights, out[rows])
 
     run_all(fill, spans(len(y), _BAND_ROWS), threads)
+
+
+def hill_band(plane: Plane, exponent: float, rows: slice) -> Float32:
+    """Some rows of DCDT-HiLL, which start and end at the edges of blocks."""
+    y, out = plane.coefficients, np.empty(plane.coefficients[rows].shape, np.float32)
+    _kernels.hill(y, plane.steps, rows.start, rows.stop, _EPSILON, exponent, _ONES, out)
     return out
 
 
