@@ -35,6 +35,7 @@ typedef struct {
     float odd[ODD_INPUTS][UNITS];
     float mode_bias[UNITS][BLOCK_MODES];
     float output[UNITS + 1][1 + ODD_INPUTS];
+    float exaggeration; /* a factor on the difference between the two directions */
 } Network;
 
 /* A plane with its costs, which the kernels change in place. */

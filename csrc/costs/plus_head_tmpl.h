@@ -149,6 +149,7 @@ INLINE void run_head(const Network *network, const HeadInputs *inputs, int mode,
         sum_up += vmax(shared + own, splat(0)) * (output[0] + lean);
         sum_down += vmax(shared - own, splat(0)) * (output[0] - lean);
     }
-    *up = clamp(sum_up, -largest_tilt, largest_tilt);
-    *down = clamp(sum_down, -largest_tilt, largest_tilt);
+    const vf more = (network->exaggeration - 1) / 2 * (sum_up - sum_down);
+    *up = clamp(sum_up + more, -largest_tilt, largest_tilt);
+    *down = clamp(sum_down - more, -largest_tilt, largest_tilt);
 }

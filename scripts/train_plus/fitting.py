@@ -23,9 +23,9 @@ _BATCH = 8
 _RATE, _CRITIC_RATE = 5e-3, 4e-3
 _STEPS_BEFORE_CRITIC = 300  # Until it has learnt something, the base costs say where to move.
 _WARM_UP_STEPS = 20
-_CRITIC_EVERY = 2
+_CRITIC_EVERY = 1
 _CRITIC_WEIGHT = 0.1
-_ANCHOR_WEIGHT = 0.03
+_ANCHOR_WEIGHT = 0.02  # Without it, the changes drift to wherever the critic is blind.
 _LIMIT_IN_NATS = 7.5  # Costlier coefficients are not judged. The limit in use is a little lower.
 _SPARSE_PAYLOAD = 0.12
 _LEAST_SHARE = 0.05  # of its base cost that a change keeps, as in the kernel
@@ -105,7 +105,7 @@ class Fitting:
         together = cover.tilts[made] + stego.tilts[undone]
 
         trust = min(max(step / _STEPS_BEFORE_CRITIC - 1, 0), 1)
-        loss = backwards - forwards + (1 - trust) * _ANCHOR_WEIGHT * together.square().sum()
+        loss = backwards - forwards + _ANCHOR_WEIGHT * together.square().sum()
         if step % _CRITIC_EVERY == 0:
             exposures = self._criticize(stego, boosts, changes, step)[changed]
             nats = -(cover.log_odds[made] + stego.log_odds[undone]).detach() / 2
@@ -126,7 +126,8 @@ class Fitting:
         inflow, outflow = (
             odds.detach().logsumexp(1).sigmoid() for odds in (found, expected[places])
         )
-        return torch.zeros(len(nats)).index_copy(0, places, (inflow - outflow) ** 2 / inflow)
+        # A change that can hardly be undone is as exposed as any can be.
+        return torch.ones(len(nats)).index_copy(0, places, (inflow - outflow) ** 2 / inflow)
 
     def _descend(self, network, loss, rate):
         (loss / _BATCH).backward()
@@ -144,7 +145,7 @@ def _pushes(cover, changed, exposures, nats):
     def total(values):
         return torch.zeros(_BATCH).index_add(0, crop, values)[crop] + 1e-9
 
-    exposures = exposures.minimum(25 * total(exposures) / total(torch.ones_like(exposures)))
+    exposures = exposures.clamp(max=100 * exposures.median())
     plain = -cover.inputs[2].view(-1, 1).expand(-1, 2)
     excess = ((_entropies(cover.log_odds.detach()) + 5) / (_entropies(plain) + 5)).log()
     return (exposures * total(nats) / total(exposures) - nats) / nats.mean() + 2 * excess[crop]

@@ -13,6 +13,7 @@ from dcdt_cli.costs.plus.image import PlusImage
 from dcdt_cli.jpeg.dct import BASIS
 from dcdt_cli.threads import run_all
 
+_EXAGGERATION = 1.0
 _OWN_INPUTS = 5  # The even inputs after these are the same in every block.
 # (mode, pixel), with the pixels ordered by their place in a 2×2 cell, and then by the cell.
 _BASIS = np.kron(BASIS, BASIS).reshape(64, 4, 2, 4, 2).transpose(0, 2, 4, 1, 3).reshape(64, 64)
@@ -57,4 +58,4 @@ def _packed(weights: Mapping[str, Float32], steps: Float32, scale: float) -> Flo
     parts += [weights[name] for name in ("filters", "marks", "near", "trust", "pulls")]
     parts += [weights["context"] * relative / relative.T, weights["block"]]
     parts += [weights["even"][:_OWN_INPUTS], weights["odd"], mode_bias.T, weights["output"]]
-    return np.concatenate([part.ravel() for part in parts], dtype=np.float32)
+    return np.concatenate([*(part.ravel() for part in parts), [_EXAGGERATION]], dtype=np.float32)
