@@ -16,12 +16,16 @@ cdef extern from "kernels.h" nogil:
         uint32_t checksum
     ctypedef struct PlusImage:
         const int16_t *coefficients
-        float *plus
-        float *minus
+        const float *steps
+        const float *pixels
+        const float *rho
+        const float *basis
         int height, width
-        float lam "lambda", limit
+        float noise, lam "lambda"
     ctypedef struct Network:
-        pass
+        const float *weights
+        const float *bias
+        int units
     ctypedef struct Bank:
         const float *taps
         int size
@@ -65,9 +69,15 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         Status (*misfit)(const double *, int, int, const double *, double *) noexcept nogil
         void (*best_signs)(int16_t *, int, int, const float *, const float *, int) noexcept nogil
-        Status (*tilt)(const PlusImage *, const Network *, float, int, int) noexcept nogil
-        double (*add_flows)(const PlusImage *, int, int, double *) noexcept nogil
-        void (*subtract_by_cell)(const PlusImage *, const float *, int, int) noexcept nogil
+        Status (*plus_inputs)(const PlusImage *, float *) noexcept nogil
+        void (*tilts)(Network, const float *, int, int, float *) noexcept nogil
+        Status (*plus)(const PlusImage *, Network, float, int, int, float *) noexcept nogil
+        Status (*add_flows)(
+            const PlusImage *, const float *, float, int, int, double *, double *
+        ) noexcept nogil
+        Status (*subtract_by_cell)(
+            const PlusImage *, const float *, int, int, float *
+        ) noexcept nogil
         void (*entropy)(const float *, const float *, size_t, float, double *) noexcept nogil
         void (*probabilities)(
             const float *, const float *, size_t, float, float *, float *
@@ -86,7 +96,6 @@ cdef extern from "kernels.h" nogil:
         Status (*pair_counts)(
             const int16_t *, int, int, const int32_t *, int, uint32_t *
         ) noexcept nogil
-        Status (*smoother_pulls)(const float *, int, int, float, float *) noexcept nogil
     const Kernels *kernels_at(int)
 
 

@@ -15,7 +15,6 @@
 #include <stdint.h>
 
 #include "coding/columns.h"
-#include "costs/plus.h"
 
 typedef enum {
     OUT_OF_MEMORY = -1,
@@ -28,6 +27,25 @@ typedef struct {
     int largest;       /* the largest magnitude */
     uint32_t checksum; /* the same at every level */
 } Statistics;
+
+/* A cover, as dcdt-plus needs it. */
+typedef struct {
+    const int16_t *coefficients;
+    const float *steps;
+    const float *pixels; /* unrounded, with a mirrored border of 4, but of 12 on the right */
+    const float *rho;    /* DCDT-HiLL's costs */
+    const float *basis;  /* the 8x8 DCT matrix */
+    int height, width;   /* of the coefficients */
+    float noise;         /* the variance that quantization leaves in a smooth area */
+    float lambda;        /* turns `rho` into nats */
+} PlusImage;
+
+/* The network of dcdt-plus, which has one hidden layer. */
+typedef struct {
+    const float *weights; /* [unit][8 input weights, then the output weight] */
+    const float *bias;    /* [mode row][unit][8 mode columns, twice over] */
+    int units;
+} Network;
 
 /* Gabor kernels in the folded form that costs/gabor_tmpl.h describes. */
 typedef struct {
@@ -62,10 +80,14 @@ typedef struct {
     void (*gabor_energy)(Windows image, Bank bank, float *out);
     void (*best_signs)(int16_t *changes, int height, int width, const float *weights,
                        const float *patterns, int most);
-    Status (*tilt)(const PlusImage *cover, const Network *network, float strength, int first,
-                   int last);
-    double (*add_flows)(const PlusImage *cover, int first, int last, double *flows);
-    void (*subtract_by_cell)(const PlusImage *cover, const float *amounts, int first, int last);
+    Status (*plus_inputs)(const PlusImage *cover, float *out);
+    void (*tilts)(Network network, const float *inputs, int rows, int width, float *out);
+    Status (*plus)(const PlusImage *cover, Network network, float strength, int first, int last,
+                   float *out);
+    Status (*add_flows)(const PlusImage *cover, const float *costs, float lambda, int first,
+                        int last, double *flows, double *squares);
+    Status (*subtract_by_cell)(const PlusImage *cover, const float *amounts, int first, int last,
+                               float *costs);
 
     /* These are in coding/. */
     void (*entropy)(const float *plus, const float *minus, size_t n, float lambda, double out[2]);
@@ -84,7 +106,6 @@ typedef struct {
                          double step, double *out);
     Status (*pair_counts)(const int16_t *coefficients, int height, int width, const int32_t *jobs,
                           int job_count, uint32_t *out);
-    Status (*smoother_pulls)(const float *pixels, int height, int width, float noise, float *out);
 } Kernels;
 
 extern const Kernels kernels_portable, kernels_avx2, kernels_avx512;

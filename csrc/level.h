@@ -38,7 +38,6 @@ USE_TARGET(LEVEL_TARGET)
 #include "features/gfr_tmpl.h"
 #include "features/jrm_tmpl.h"
 #include "features/sca_gfr_tmpl.h"
-#include "features/smoothers_tmpl.h"
 
 #if defined(LEVEL_TARGET) && defined(__clang__)
 #pragma clang attribute pop
@@ -55,7 +54,9 @@ const Kernels LEVEL = {
     .misfit = misfit,
     .gabor_energy = gabor_energy,
     .best_signs = best_signs,
-    .tilt = tilt,
+    .plus_inputs = plus_inputs,
+    .tilts = tilts,
+    .plus = plus,
     .add_flows = add_flows,
     .subtract_by_cell = subtract_by_cell,
     .entropy = entropy,
@@ -66,5 +67,4 @@ const Kernels LEVEL = {
     .gabor_weights = gabor_weights,
     .dct_counts = dct_counts,
     .pair_counts = pair_counts,
-    .smoother_pulls = smoother_pulls,
 };

@@ -219,6 +219,39 @@ def pulls(x, noise):
     return np.array([first, second, at(u, 0, 1) - at(u, 0, -1) + at(v, 1, 0) - at(v, -1, 0)])
 
 
+def plus_inputs(y, q, nats, noise):
+    """The network's eight inputs. `nats` is the base cost times λ."""
+    x = np.pad(unrounded(y, q), 4, "symmetric")
+    in_dct = [
+        transform(pull[4:-4, 4:-4], A, scale, q)
+        for scale, pull in zip((0.3, 0.2, 0.5), pulls(x, noise), strict=True)
+    ]
+    sizes = abs(y)
+    sizes[::8, ::8] = 0
+    near = np.eye(8, k=-1) + np.eye(8) + np.eye(8, k=1)
+    nearby_modes = 0.15 + transform(sizes, near / near.sum(axis=1, keepdims=True), q, 1 / q)
+    s = np.pad(sizes, 8)
+    nearby_blocks = 1 + s[:-16, 8:-8] + s[16:, 8:-8] + s[8:-8, :-16] + s[8:-8, 16:]
+    cost = np.clip(nats / 4, 1e-3, 7.5)
+    return np.array([y / 2, np.sign(y), *in_dct, cost, nearby_modes, nearby_blocks])
+
+
+def tilts(network, inputs, constants):
+    """The network's outputs for +1 and for −1."""
+    repeats = np.array(inputs.shape[1:]) // 8
+    out = []
+    for sign in (1, -1):
+        odd = sign * inputs[:5] / (1 + abs(inputs[:5]) / 4)
+        layer = np.vstack([odd, np.log2(inputs[5:]), np.tile(constants, repeats)])
+        hidden = np.tensordot(network.inputs, layer, 1) + np.tile(network.bias, repeats)
+        out.append(np.tensordot(network.output, np.maximum(hidden, 0), 1))
+    return np.array(out)
+
+
+def plus_costs(rho, lam, tilts, strength):
+    return np.maximum(rho - strength * tilts / lam, rho / 20)
+
+
 def balance_cells(y):
     """Each coefficient's flat index into (mode, activity, magnitude, inward), for +1 and for −1."""
     sizes = abs(y).astype(int)

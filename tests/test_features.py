@@ -5,9 +5,8 @@ from samples import cover
 
 import dcdt_cli as dcdt
 from dcdt_cli.distortion import flatten
-from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.simulator import gibbs
-from dcdt_cli.steganalysis.extractors import esi, gfr
+from dcdt_cli.steganalysis.extractors import gfr
 
 
 def pixels(image):
@@ -71,19 +70,6 @@ def test_an_esi_histogram_follows_its_formula(level):
     for histogram, weights in zip(found, (np.ones(y.shape), beta), strict=True):
         counts, _ = np.histogram(towards_sign[chosen], 12, (-1, 1), weights=weights[chosen])
         np.testing.assert_allclose(histogram, np.sqrt(counts / weights[group].sum()), atol=1e-6)
-
-
-@pytest.mark.parametrize("size", [(8, 8), (24, 40)])
-def test_the_smoothers_of_esi_follow_their_formulas(level, size):
-    image = cover(*size)
-    y, q = image.coefficients[0], image.quant_tables[0]
-    x = np.pad(reference.unrounded(y, q), 4, "symmetric")
-    pulls = reference.pulls(x, q[:4, :4].mean() * q.mean() / 64 + 0.3)[:, 4:-4, 4:-4]
-    expected = [
-        reference.transform(pull, reference.A, scale, q)
-        for pull, scale in zip(pulls, (0.6, 0.4, 1), strict=True)
-    ]
-    np.testing.assert_allclose(esi.smoother_pulls(planes_of(image)[0]), expected, atol=4e-3)
 
 
 def test_gfr_steps_pass_through_the_originals():

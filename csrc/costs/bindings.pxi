@@ -67,31 +67,48 @@ def best_signs(int16_t[:, ::1] changes, const float[:, ::1] weights, const float
                           &patterns[0, 0], most)
 
 
+cdef const float *floats(const float[:, ::1] plane) noexcept:
+    return &plane[0, 0]
+
+
 cdef PlusImage as_plus_image(cover) except *:
     """The result points into `cover`, which the caller keeps alive."""
     cdef const int16_t[:, ::1] y = cover.coefficients
-    cdef float[:, :, ::1] costs = cover.costs
-    return PlusImage(&y[0, 0], &costs[0, 0, 0], &costs[1, 0, 0], y.shape[0], y.shape[1], cover.lam,
-                     cover.limit)
+    return PlusImage(&y[0, 0], floats(cover.steps), floats(cover.pixels), floats(cover.rho),
+                     floats(cover.basis), y.shape[0], y.shape[1], cover.noise, cover.lam)
 
 
-def tilt(cover, const float[::1] network, float strength, int first, int last):
+def plus_inputs(cover, float[:, :, ::1] out):
     cdef PlusImage image = as_plus_image(cover)
-    if network.shape[0] * sizeof(float) != sizeof(Network):
-        raise ValueError("the network's weights have another layout than the kernel's")
     with nogil:
-        check(active.tilt(&image, <const Network *> &network[0], strength, first, last))
+        check(active.plus_inputs(&image, &out[0, 0, 0]))
 
 
-def add_flows(cover, int first, int last, double[::1] flows):
+def tilts(const float[:, ::1] weights, const float[:, :, ::1] bias, const float[:, :, ::1] inputs,
+          float[:, :, ::1] out):
+    with nogil:
+        active.tilts(Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]), &inputs[0, 0, 0],
+                     inputs.shape[1], inputs.shape[2], &out[0, 0, 0])
+
+
+def plus(cover, const float[:, ::1] weights, const float[:, :, ::1] bias, float strength, int first,
+         int last, float[:, :, ::1] out):
     cdef PlusImage image = as_plus_image(cover)
-    cdef double squares
     with nogil:
-        squares = active.add_flows(&image, first, last, &flows[0])
+        check(active.plus(&image, Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]),
+                          strength, first, last, &out[0, 0, 0]))
+
+
+def add_flows(cover, const float[:, :, ::1] costs, float lam, int first, int last,
+              double[::1] flows):
+    cdef PlusImage image = as_plus_image(cover)
+    cdef double squares = 0
+    with nogil:
+        check(active.add_flows(&image, &costs[0, 0, 0], lam, first, last, &flows[0], &squares))
     return squares
 
 
-def subtract_by_cell(cover, const float[::1] amounts, int first, int last):
+def subtract_by_cell(cover, const float[::1] amounts, int first, int last, float[:, :, ::1] costs):
     cdef PlusImage image = as_plus_image(cover)
     with nogil:
-        active.subtract_by_cell(&image, &amounts[0], first, last)
+        check(active.subtract_by_cell(&image, &amounts[0], first, last, &costs[0, 0, 0]))

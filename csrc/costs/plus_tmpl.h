@@ -1,144 +1,110 @@
-/* The costs of dcdt-plus, which are base costs less a tilt for each direction.
+/* The costs of dcdt-plus, which are those of DCDT-HiLL less a tilt for each direction.
  *
- * A tilt is the logarithm of how much likelier a change should be made. A small network gives it.
- * Its trunk filters the pixels, weighs each residual by how far it can be trusted there, and turns
- * the result into two pulls on each coefficient. Its head weighs the pulls against the coefficient
- * and its neighbours. Most blocks are too costly to change, and the network never sees those.
+ * A tilt is the logarithm of how much likelier a change should be made, so that it is as likely as
+ * the change that undoes it. A small network estimates it for each coefficient, for +1 and for -1.
  *
- * PyTorch: scripts/train_plus/model.py, which the tests compare this with.
- * Source:  dcdt-plus is this project's own method, which docs/plus.md describes. */
-#include "plus_head_tmpl.h"
-#include "tile.h"
+ * NumPy:  tilts() and plus_costs() in tests/reference.py.
+ * Source: dcdt-plus is this project's own method, which docs/plus.md describes. */
+#include "plus_inputs_tmpl.h"
+#include "simd_math.h"
 
-/* The work on a strip of up to PATCH_ROWS rows of blocks. */
-typedef struct {
-    const PlusImage *cover;
-    const Network *network;
-    float strength;
-    int top;
-    uint8_t *is_cheap; /* [row][column]: whether a block has a cost under the limit */
-    Trunk *trunk;
-} Strip;
+enum {
+    WEIGHTS_PER_UNIT = INPUTS + 1,
+    BIASES_PER_UNIT = 16, /* a row of 8 modes twice over, to fill the widest vector */
+    BAND_ROWS = 32,       /* few enough for all their inputs to stay in cache */
+};
 
-INLINE uint8_t *cheapness(const Strip *strip, int row, int column) {
-    return strip->is_cheap + (size_t)(row - strip->top) * (strip->cover->width / 8) + column;
+/* Limits an odd input to less than 4 in magnitude, and leaves a small one much as it is. */
+INLINE vf squash(vf x) {
+    return x / (1 + 0.25f * vabs(x));
 }
 
-/* Starts both directions at the base costs, and notes which blocks of a row are cheap. */
-INLINE void start_row(const Strip *strip, int row) {
-    const PlusImage *cover = strip->cover;
-    const size_t width = cover->width;
-    const float *rho = cover->plus + 8 * row * width;
-    memcpy(cover->minus + 8 * row * width, rho, 8 * width * sizeof *rho);
-    for (size_t x = 0; x < width; x += TILE) {
-        unsigned bits = 0;
+/* Runs the hidden layer of rectified units for both directions. A change of -1 is a change of +1
+ * to the negated image, so the two differ only in the sign of the odd inputs' share. */
+INLINE void run_network(Network network, const float *bias, const vf in[INPUTS], vf *up, vf *down) {
+    const float *weights = network.weights;
+    *up = splat(0);
+    *down = splat(0);
+    for (int unit = 0; unit < network.units; unit++) {
+        vf even = load(bias);
+        vf odd = weights[0] * in[0];
         UNROLL
-        for (int p = 0; p < PARTS; p++) {
-            vf least = splat(WET);
+        for (int k = 1; k < ODD_INPUTS; k++)
+            odd += weights[k] * in[k];
+        UNROLL
+        for (int k = ODD_INPUTS; k < INPUTS; k++)
+            even += weights[k] * in[k];
+        const float output_weight = weights[INPUTS];
+        *up += output_weight * vmax(even + odd, splat(0));
+        *down += output_weight * vmax(even - odd, splat(0));
+        weights += WEIGHTS_PER_UNIT;
+        bias += BIASES_PER_UNIT;
+    }
+}
+
+/* `inputs` is [INPUTS][rows][width], and `out` is [+1, -1][rows][width]. */
+static void tilts(Network network, const float *inputs, int rows, int width, float *out) {
+    const size_t area = (size_t)rows * width;
+    for (int y = 0; y < rows; y++) {
+        const float *row_bias = network.bias + y % 8 * network.units * BIASES_PER_UNIT;
+        for (int x = 0; x < width; x += LANES) {
+            /* With 16 lanes, the last block of a row may fill only half a vector. */
+            const int is_half = width - x < LANES;
+            const size_t at = (size_t)y * width + x;
+            vf in[INPUTS];
             UNROLL
-            for (int i = 0; i < 8; i++) {
-                const float *from = rho + i * width + x + p * LANES;
-                least = vmin(least, width - x < TILE ? load_half(from) : load(from));
+            for (int k = 0; k < INPUTS; k++) {
+                const float *from = inputs + k * area + at;
+                const vf raw = is_half ? load_half(from) : load(from);
+                in[k] = k < ODD_INPUTS ? squash(raw) : vlog2(raw);
             }
-            bits |= lane_bits(least < cover->limit) << (p * LANES);
+            vf up, down;
+            run_network(network, row_bias + x % 8, in, &up, &down);
+            if (is_half) {
+                store_half(out + at, up);
+                store_half(out + area + at, down);
+            } else {
+                store(out + at, up);
+                store(out + area + at, down);
+            }
         }
-        for (size_t k = 0; k < TILE && x + k < width; k += 8)
-            *cheapness(strip, row, (x + k) / 8) = (bits >> k & 0xFF) != 0;
     }
 }
 
-static void tilt_block(const Strip *strip, int row, int column, int at) {
+/* Sets out = rho - scale * tilt. A wet cost stays wet, and none falls below a twentieth. */
+INLINE void subtract_tilts(const float *rho, const float *tilt, float scale, size_t n, float *out) {
     const float least_share = 0.05f;
-    const PlusImage *cover = strip->cover;
-    const size_t corner = 8 * ((size_t)row * cover->width + column);
-    float rho[BLOCK_MODES], plus[BLOCK_MODES], minus[BLOCK_MODES];
-    for (size_t i = 0; i < 8; i++)
-        memcpy(rho + 8 * i, cover->plus + corner + i * cover->width, 8 * sizeof *rho);
-    HeadInputs inputs;
-    fill_inputs(cover, strip->network, strip->trunk, row, column, at, rho, &inputs);
-
-    const float scale = strip->strength / cover->lambda;
-    for (int mode = 0; mode < BLOCK_MODES; mode += LANES) {
-        const vf base = load(rho + mode);
-        const vi is_cheap = base < cover->limit;
-        vf up = {0}, down = {0};
-        if (any_lane(is_cheap))
-            run_head(strip->network, &inputs, mode, &up, &down);
-        const vf least = least_share * base;
-        store(plus + mode, vmin(vmax(base - keep(is_cheap, scale * up), least), splat(WET)));
-        store(minus + mode, vmin(vmax(base - keep(is_cheap, scale * down), least), splat(WET)));
-    }
-    for (size_t i = 0; i < 8; i++) {
-        memcpy(cover->plus + corner + i * cover->width, plus + 8 * i, 8 * sizeof *plus);
-        memcpy(cover->minus + corner + i * cover->width, minus + 8 * i, 8 * sizeof *minus);
+    for (size_t i = 0; i < n; i += LANES) {
+        const vf plain = load(rho + i);
+        const vf tilted = plain - keep(plain < WET, scale * load(tilt + i));
+        const vf floored = vmax(tilted, least_share * plain);
+        store(out + i, vmin(floored, splat(WET)));
     }
 }
 
-/* Shrinks a patch round its cheap blocks, and returns how many there are. */
-INLINE int shrink(const Strip *strip, Patch *patch) {
-    int count = 0, top = INT32_MAX, left = INT32_MAX, bottom = 0, right = 0;
-    for (int m = patch->top; m < patch->top + patch->rows; m++) {
-        for (int n = patch->left; n < patch->left + patch->columns; n++) {
-            if (*cheapness(strip, m, n)) {
-                count++;
-                top = MIN(top, m);
-                left = MIN(left, n);
-                bottom = m;
-                right = n > right ? n : right;
-            }
-        }
-    }
-    if (count)
-        *patch = (Patch){top, left, bottom + 1 - top, right + 1 - left};
-    return count;
-}
-
-/* A patch's margin is work too, so a patch is halved only if it is too wide or mostly empty. */
-static void tilt_patch(const Strip *strip, Patch patch) {
-    const int cheap = shrink(strip, &patch);
-    if (!cheap)
-        return;
-    if (patch.columns > PATCH_COLUMNS || patch.rows * patch.columns > 2 * cheap + 2) {
-        Patch first = patch, second = patch;
-        if (patch.columns > patch.rows) {
-            first.columns /= 2;
-            second.left += first.columns;
-            second.columns -= first.columns;
-        } else {
-            first.rows /= 2;
-            second.top += first.rows;
-            second.rows -= first.rows;
-        }
-        tilt_patch(strip, first);
-        tilt_patch(strip, second);
-        return;
-    }
-    run_trunk(strip->cover, strip->network, patch, strip->trunk);
-    for (int m = 0; m < patch.rows; m++) {
-        for (int n = 0; n < patch.columns; n++) {
-            const int at = BLOCK_CELLS * (m * strip->trunk->stride + n);
-            if (*cheapness(strip, patch.top + m, patch.left + n))
-                tilt_block(strip, patch.top + m, patch.left + n, at);
-        }
-    }
-}
-
-/* For the rows from `first` up to `last`, turns the base costs in `plus` into the costs of both
- * directions. Each tilt is multiplied by `strength`, and no cost falls below a twentieth. */
-static Status tilt(const PlusImage *cover, const Network *network, float strength, int first,
-                   int last) {
-    const int columns = cover->width / 8;
-    Trunk *trunk = scratch(sizeof *trunk + PATCH_ROWS * columns);
-    if (!trunk)
+/* Fills the rows from `first` up to `last` of `out`, which is [+1, -1][height][width]. Each tilt
+ * is multiplied by `strength`. */
+static Status plus(const PlusImage *cover, Network network, float strength, int first, int last,
+                   float *out) {
+    const float scale = strength / cover->lambda;
+    const size_t width = cover->width;
+    const size_t work_size = input_work_size(cover, BAND_ROWS);
+    float *work = scratch((work_size + INPUTS * BAND_ROWS * width) * sizeof *work);
+    if (!work)
         return OUT_OF_MEMORY;
-    mark_edges(trunk);
-    Strip strip = {cover, network, strength, first / 8, (uint8_t *)(trunk + 1), trunk};
-    for (; strip.top < last / 8; strip.top += PATCH_ROWS) {
-        const int rows = MIN(PATCH_ROWS, last / 8 - strip.top);
-        for (int row = strip.top; row < strip.top + rows; row++)
-            start_row(&strip, row);
-        tilt_patch(&strip, (Patch){strip.top, 0, rows, columns});
+    float *inputs = work + work_size;
+    float *band_tilts = work; /* which is free again once the inputs are made */
+    for (int top = first; top < last; top += BAND_ROWS) {
+        const int rows = MIN(BAND_ROWS, last - top);
+        const size_t area = rows * width;
+        fill_inputs(cover, top, rows, work, inputs);
+        tilts(network, inputs, rows, width, band_tilts);
+        for (int direction = 0; direction < 2; direction++) {
+            float *to = out + ((size_t)direction * cover->height + top) * width;
+            subtract_tilts(cover->rho + top * width, band_tilts + direction * area, scale, area,
+                           to);
+        }
     }
-    free(trunk);
+    free(work);
     return DONE;
 }

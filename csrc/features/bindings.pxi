@@ -20,9 +20,3 @@ def pair_counts(const int16_t[:, ::1] y, const int32_t[:, ::1] jobs, uint32_t[:,
     with nogil:
         check(active.pair_counts(&y[0, 0], y.shape[0], y.shape[1], &jobs[0, 0], jobs.shape[0],
                                  &out[0, 0]))
-
-
-def smoother_pulls(const float[:, ::1] pixels, float noise, float[:, :, ::1] out):
-    with nogil:
-        check(active.smoother_pulls(&pixels[0, 0], pixels.shape[0], pixels.shape[1], noise,
-                                    &out[0, 0, 0]))

@@ -11,23 +11,24 @@ from dcdt_cli.arrays import Float32, sample_blocks
 from dcdt_cli.costs.paper.dcdt import fill_hill
 from dcdt_cli.jpeg.image import Plane
 
-_BLOCKS = (1 << 10, 1 << 12)  # A sixteenth of the blocks is sampled, within these bounds.
+_BLOCKS = 1 << 12
 _EMPTIEST = 0.02  # the least mean magnitude that counts
 _MAGNITUDE_POWER = -0.3
 _STEP_POWER = -0.5
 
 
 def base_costs(plane: Plane, exponent: float, threads: int) -> Float32:
-    """(2, height, width). The first has the cost of either direction, and the second is unset."""
-    costs = np.empty((2, *plane.coefficients.shape), np.float32)
-    fill_hill(plane, exponent, mode_weights(plane), costs[0], threads)
-    return costs
+    """The cost of a change in either direction."""
+    rho = np.empty(plane.coefficients.shape, np.float32)
+    fill_hill(plane, exponent, mode_weights(plane), rho, threads)
+    return rho
 
 
 def mode_weights(plane: Plane) -> Float32:
     """(8, 8). Busy blocks count for more in a mode's mean magnitude, as the changes go there."""
-    count = np.clip(plane.coefficients.size // (64 * 16), *_BLOCKS)
-    magnitudes = np.abs(sample_blocks(plane.coefficients, count), dtype=np.float32).reshape(-1, 64)
+    magnitudes = np.abs(sample_blocks(plane.coefficients, _BLOCKS), dtype=np.float32).reshape(
+        -1, 64
+    )
     detail = np.minimum(magnitudes[:, 1:], 1).sum(axis=1)
     mean = (detail @ magnitudes / max(detail.sum(), 1)).reshape(8, 8)
     mean[0, 0] = (mean[0, 1] + mean[1, 0]) / 2

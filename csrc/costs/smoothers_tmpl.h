@@ -1,14 +1,13 @@
-/* The pulls of three edge-preserving smoothers, for the esi features.
+/* The pulls of three edge-preserving smoothers, for dcdt-plus.
  *
  * A smoother's pull on a pixel is how far, and which way, one step of it would move that pixel.
  * Each smoother shrinks differences between neighbours, and less so where they are large all round.
  *
  * NumPy:  pulls() in tests/reference.py.
- * Source: esi is this project's own feature set, which docs/plus.md describes.
+ * Source: dcdt-plus is this project's own method, which docs/plus.md describes.
  *
  * Some loops walk a plane as one long row. What wraps round lands in the border of PULL_REACH
  * pixels, where the results mean nothing. */
-#include "kernels.h"
 #include "simd.h"
 
 enum {
@@ -165,18 +164,4 @@ static void oriented_pull(const float *pixels, int height, int width, float nois
     for (ptrdiff_t i = border; i < area - border; i++)
         out[i] =
             flow_across[i + 1] - flow_across[i - 1] + flow_down[i + width] - flow_down[i - width];
-}
-
-/* Fills three planes the size of `pixels`, which has 12 columns of border on its right. `noise` is
- * about the variance that quantization leaves in a smooth area. */
-static Status smoother_pulls(const float *pixels, int height, int width, float noise, float *out) {
-    const size_t area = (size_t)height * width;
-    float *work = scratch(SMOOTHER_WORK_PLANES * area * sizeof *work);
-    if (!work)
-        return OUT_OF_MEMORY;
-    difference_pull(pixels, height, width, FIRST_ORDER, noise, work, out);
-    difference_pull(pixels, height, width, SECOND_ORDER, 2 * noise, work, out + area);
-    oriented_pull(pixels, height, width, noise, work, out + 2 * area);
-    free(work);
-    return DONE;
 }

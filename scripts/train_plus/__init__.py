@@ -1,1 +1,0 @@
-"""Fitting the network of dcdt-plus. __main__.py says how to run it."""
