@@ -192,7 +192,8 @@ def solve(found: Survey, values: Int16, message: UInt8, threads: int = 1) -> Non
     code, segments = found.code, found.code.segments
     # The flips must turn the message that the cover happens to carry into the one that is wanted.
     target = (message ^ found.carried).reshape(-1, 2)
-    threads_each = threads // len(segments)
+    # The last segment may be very short, so a few segments don't keep every thread busy.
+    threads_each = threads if len(segments) <= threads else 1
 
     def solve_segment(segment: int) -> tuple[AnyArray, Int16]:
         columns = np.concatenate([part[segment] for part in found.columns]).view(COLUMN)
