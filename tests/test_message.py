@@ -8,12 +8,13 @@ from samples import change, cover, jpeg, noise, photo, random_bytes, to_bytes
 
 import dcdt_cli as dcdt
 from dcdt_cli import _kernels
+from dcdt_cli.coding import trellis
 from dcdt_cli.costs.methods import METHODS
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg import crosscheck, writer
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.limits import MAX_MESSAGE_BYTES
-from dcdt_cli.message import frame, keys, kinds, sender
+from dcdt_cli.message import frame, keys, kinds, preamble, sender
 from dcdt_cli.message.kinds import Message
 from dcdt_cli.message.verification import verified_file
 
@@ -117,6 +118,21 @@ def test_only_the_passphrase_opens_a_message():
 def test_without_a_passphrase_nothing_slow_is_derived(monkeypatch):
     monkeypatch.setattr(keys, "_ARGON2_KIB", -1)  # which Argon2 would refuse
     assert dcdt.extract(dcdt.embed(cover(), b"quick")) == b"quick"
+
+
+def test_a_second_try_costs_the_cover_again_and_keeps_every_element(monkeypatch):
+    solve, counts = trellis.solve, []
+
+    def fail_once_on_the_body(columns, first_slot, target, *rest):
+        if 2 * len(target) != preamble.BITS:
+            counts.append(len(columns))
+            if len(counts) == 1:
+                raise trellis.UnsolvableError
+        return solve(columns, first_slot, target, *rest)
+
+    monkeypatch.setattr(trellis, "solve", fail_once_on_the_body)
+    assert dcdt.extract(dcdt.embed(cover(), b"tried again", height=7)) == b"tried again"
+    assert counts[0] < counts[1] == 128 * 128
 
 
 def sent(message):
