@@ -85,6 +85,7 @@ def send(plan: Plan, new_key: KeySource, height: int | None, threads: int = 1) -
     """Encrypt the content and embed it. Each try has a new key or height, and so a new code."""
     content, channels = plan.content, plan.scheme.channels
     planes = [plane.coefficients for plane in planes_of(plan.cover, channels)]
+    cover = join(planes)
     all_channels, length = channels == "all", len(content.packed)
     for tried, prune in stc.attempts(height, content.bits - preamble.BITS, plan.pruning):
         salt, key = new_key()
@@ -92,7 +93,7 @@ def send(plan: Plan, new_key: KeySource, height: int | None, threads: int = 1) -
         start = salt + frame.mask(header.pack(), key)
         body = _bits(frame.seal(content.packed, header, key))
         code = stc.Code(subkey(key, "dcdt code"), len(body), tried)
-        cover, costs = join(planes), plan.take_costs(threads)
+        costs = plan.take_costs(threads)
         try:
             fixed = _with_preamble(cover, costs, plan.sample, start, prune)
             found = stc.survey(code, cover, costs, plan.pruning.only_if(prune), fixed, threads)

@@ -8,7 +8,7 @@ nearly empty whatever their steps, so here a mode costs more the emptier it is i
 import numpy as np
 
 from dcdt_cli.arrays import Float32, sample_blocks
-from dcdt_cli.costs.paper.dcdt import fill_hill
+from dcdt_cli.costs.paper.dcdt import weighted_hill
 from dcdt_cli.jpeg.image import Plane
 
 _BLOCKS = 1 << 12
@@ -19,9 +19,7 @@ _STEP_POWER = -0.5
 
 def base_costs(plane: Plane, exponent: float, threads: int) -> Float32:
     """The cost of a change in either direction."""
-    rho = np.empty(plane.coefficients.shape, np.float32)
-    fill_hill(plane, exponent, mode_weights(plane), rho, threads)
-    return rho
+    return weighted_hill(plane, exponent, mode_weights(plane), threads)
 
 
 def mode_weights(plane: Plane) -> Float32:
