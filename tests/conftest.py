@@ -1,5 +1,6 @@
 import json
 import os
+import random
 import shutil
 from pathlib import Path
 from typing import NamedTuple
@@ -53,6 +54,19 @@ def level(request):
 def _clean_environment(monkeypatch, tmp_path_factory):
     monkeypatch.delenv("DCDT_PASSPHRASE", raising=False)
     monkeypatch.setenv("DCDT_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(autouse=True)
+def _repeatable_chance(monkeypatch, request):
+    """Draw salts and keys from a stream of the test's own, so that no test fails by luck."""
+    stream = random.Random(request.node.nodeid + os.environ.get("DCDT_TEST_SEED", ""))
+    real, process = os.urandom, os.getpid()
+
+    def urandom(size):
+        # Forked workers would all repeat one stream.
+        return stream.randbytes(size) if os.getpid() == process else real(size)
+
+    monkeypatch.setattr(os, "urandom", urandom)
 
 
 @pytest.fixture

@@ -148,10 +148,12 @@ def test_each_embedding_is_fresh():
 
 
 def test_the_framing_has_no_patch_of_its_own():
+    """Coefficients that held the framing's bits directly would each change half of the time."""
     image = cover(256, 256)
-    often = sum(change(image, dcdt.embed(image, b"", height=7)) != 0 for _ in range(40))
-    assert often.max() < 20
-    assert np.count_nonzero(often) > often.sum() / 3
+    changed = [change(image, dcdt.embed(image, b"", height=7)) != 0 for _ in range(200)]
+    rates = np.mean(changed, axis=0)
+    assert rates.max() < 0.45
+    assert np.count_nonzero(rates) > 10 * rates.sum()
 
 
 def test_damage_never_gives_wrong_bytes():
