@@ -17,11 +17,11 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct PlusImage:
         const int16_t *coefficients
         const float *steps
-        const float *pixels
-        const float *rho
         const float *basis
+        float *plus
+        float *minus
         int height, width
-        float noise, lam "lambda"
+        float noise, lam "lambda", limit
     ctypedef struct Network:
         const float *weights
         const float *bias
@@ -71,13 +71,9 @@ cdef extern from "kernels.h" nogil:
         void (*best_signs)(int16_t *, int, int, const float *, const float *, int) noexcept nogil
         Status (*plus_inputs)(const PlusImage *, float *) noexcept nogil
         void (*tilts)(Network, const float *, int, int, float *) noexcept nogil
-        Status (*plus)(const PlusImage *, Network, float, int, int, float *) noexcept nogil
-        Status (*add_flows)(
-            const PlusImage *, const float *, float, int, int, double *, double *
-        ) noexcept nogil
-        Status (*subtract_by_cell)(
-            const PlusImage *, const float *, int, int, float *
-        ) noexcept nogil
+        Status (*subtract_tilts)(const PlusImage *, Network, float, int, int) noexcept nogil
+        double (*add_flows)(const PlusImage *, int, int, double *) noexcept nogil
+        void (*subtract_by_cell)(const PlusImage *, const float *, int, int) noexcept nogil
         void (*entropy)(const float *, const float *, size_t, float, double *) noexcept nogil
         void (*probabilities)(
             const float *, const float *, size_t, float, float *, float *

@@ -32,12 +32,12 @@ typedef struct {
 typedef struct {
     const int16_t *coefficients;
     const float *steps;
-    const float *pixels; /* unrounded, with a mirrored border of 4, but of 12 on the right */
-    const float *rho;    /* DCDT-HiLL's costs */
     const float *basis;  /* the 8x8 DCT matrix */
-    int height, width;   /* of the coefficients */
-    float noise;         /* the variance that quantization leaves in a smooth area */
-    float lambda;        /* turns `rho` into nats */
+    float *plus, *minus; /* the costs of +1 and -1 */
+    int height, width;
+    float noise;  /* the variance that quantization leaves in a smooth area */
+    float lambda; /* turns a cost into nats */
+    float limit;  /* Only a cost under this is cheap enough to be worth any work. */
 } PlusImage;
 
 /* The network of dcdt-plus, which has one hidden layer. */
@@ -82,12 +82,10 @@ typedef struct {
                        const float *patterns, int most);
     Status (*plus_inputs)(const PlusImage *cover, float *out);
     void (*tilts)(Network network, const float *inputs, int rows, int width, float *out);
-    Status (*plus)(const PlusImage *cover, Network network, float strength, int first, int last,
-                   float *out);
-    Status (*add_flows)(const PlusImage *cover, const float *costs, float lambda, int first,
-                        int last, double *flows, double *squares);
-    Status (*subtract_by_cell)(const PlusImage *cover, const float *amounts, int first, int last,
-                               float *costs);
+    Status (*subtract_tilts)(const PlusImage *cover, Network network, float strength, int first,
+                             int last);
+    double (*add_flows)(const PlusImage *cover, int first, int last, double *flows);
+    void (*subtract_by_cell)(const PlusImage *cover, const float *amounts, int first, int last);
 
     /* These are in coding/. */
     void (*entropy)(const float *plus, const float *minus, size_t n, float lambda, double out[2]);

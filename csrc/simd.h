@@ -204,21 +204,26 @@ INLINE vf add_if_less(vf sum, vf x, vf a, vf b) {
 #endif
 }
 
-/* Returns whether a comparison holds in any lane. */
-INLINE int any_lane(vi holds) {
+/* Returns a bit for each lane, which is set if a comparison holds there. */
+INLINE unsigned lane_bits(vi holds) {
 #if LANES == 16
-    return _mm512_test_epi32_mask((__m512i)holds, (__m512i)holds) != 0;
+    return _mm512_movepi32_mask((__m512i)holds);
 #elif LANES == 8
-    return _mm256_movemask_ps((vf)holds) != 0;
+    return _mm256_movemask_ps((vf)holds);
 #elif defined(WITH_SSE2)
-    return _mm_movemask_ps((vf)holds) != 0;
-#elif defined(WITH_NEON)
-    return vmaxvq_u32((uint32x4_t)holds) != 0;
+    return _mm_movemask_ps((vf)holds);
 #else
-    uint64_t halves[2];
-    memcpy(halves, &holds, sizeof halves);
-    return (halves[0] | halves[1]) != 0;
+    const vi bits = holds & (vi){1, 2, 4, 8};
+#if defined(WITH_NEON)
+    return vaddvq_s32((int32x4_t)bits);
+#else
+    return bits[0] | bits[1] | bits[2] | bits[3];
 #endif
+#endif
+}
+
+INLINE int any_lane(vi holds) {
+    return lane_bits(holds) != 0;
 }
 
 INLINE double sum_of_lanes(vf v) {

@@ -55,6 +55,7 @@ def prepare(
     cover: Image, scheme: Scheme, request: Request, threads: int
 ) -> tuple[sender.Plan, Verdict]:
     """Make every check that needs no passphrase. Raises CapacityError or HazardError."""
+    sender.check_rate(cover, request.content, scheme, request.code.max_payload)
     advised = advice.advised_bytes(cover, scheme, threads)
     found = (
         *hazards.of_cover(cover),

@@ -16,10 +16,10 @@ from tqdm import tqdm
 import dcdt_cli as dcdt
 from dcdt_cli.batch.inputs import kind_by_suffix
 from dcdt_cli.costs import exponents
-from dcdt_cli.costs.plus import inputs
 from dcdt_cli.costs.plus.base import base_costs
-from dcdt_cli.costs.plus.cost import Network
-from dcdt_cli.distortion import flatten, symmetric
+from dcdt_cli.costs.plus.image import PlusImage
+from dcdt_cli.costs.plus.network import ODD_INPUTS, Network, constants_of, inputs_of
+from dcdt_cli.distortion import WET, flatten, symmetric
 from dcdt_cli.jpeg.image import Plane, planes_of
 from dcdt_cli.simulator import gibbs
 
@@ -47,7 +47,7 @@ def covers(path, rng):
 def examples(cover, quality, rng):
     """(change, forwards or backwards, 10 inputs and the mode) for one cover."""
     p = exponents.PLUS["default"].at(quality)
-    rho = base_costs(cover, p, 1)
+    rho = base_costs(cover, p, 1)[0]
     bits = rng.uniform(0.05, 0.5) * cover.statistics.nzac
     if bits < 100:
         return np.empty((0, 2, 11), np.float32)
@@ -62,15 +62,15 @@ def examples(cover, quality, rng):
     stego = Plane(cover.coefficients + change, cover.steps)
     y, x = np.nonzero(change)
 
-    def network_inputs(plane, rho, direction):
-        source = inputs.PlusImage.of(plane, rho, lam)
-        values = source.inputs()[:, y, x]
-        odd, even = values[: inputs.ODD] * direction, values[inputs.ODD :]
-        constants = source.constants()[:, y % 8, x % 8]
+    def network_inputs(plane, direction):
+        source = PlusImage(plane.coefficients, plane.steps, base_costs(plane, p, 1), lam, WET)
+        values = inputs_of(source)[:, y, x]
+        odd, even = values[:ODD_INPUTS] * direction, values[ODD_INPUTS:]
+        constants = constants_of(source)[:, y % 8, x % 8]
         return np.vstack([odd / (1 + abs(odd) / 4), np.log2(even), constants, y % 8 * 8 + x % 8]).T
 
-    backwards = network_inputs(stego, base_costs(stego, p, 1), -change[y, x])
-    return np.stack([network_inputs(cover, rho, change[y, x]), backwards], axis=1, dtype=np.float32)
+    backwards = network_inputs(stego, -change[y, x])
+    return np.stack([network_inputs(cover, change[y, x]), backwards], axis=1, dtype=np.float32)
 
 
 def loss_and_gradients(network, batch):

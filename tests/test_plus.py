@@ -8,8 +8,8 @@ from samples import change, cover, encoded, jpeg, noise, photo
 import dcdt_cli as dcdt
 from dcdt_cli import _kernels
 from dcdt_cli.costs import side_information
-from dcdt_cli.costs.plus import balance, base, inputs
-from dcdt_cli.costs.plus import cost as plus
+from dcdt_cli.costs.plus import balance, base, network
+from dcdt_cli.costs.plus.image import PlusImage
 from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import Plane, planes_of, with_coefficients
 from dcdt_cli.simulator import gibbs
@@ -19,28 +19,43 @@ from dcdt_cli.simulator import gibbs
 def test_the_inputs_follow_their_formulas(level, size):
     image = cover(*size)
     y, q, rho = image.coefficients[0], image.quant_tables[0], dcdt.cost(image).rho_p1
-    source = inputs.PlusImage.of(planes_of(image)[0], rho, 0.1)
+    source = PlusImage(y, planes_of(image)[0].steps, np.array([rho, rho]), lam=0.1, limit=1)
     expected = reference.plus_inputs(y, q, 0.1 * rho, source.noise)
-    np.testing.assert_allclose(source.inputs(), expected, atol=2e-3)
+    np.testing.assert_allclose(network.inputs_of(source), expected, atol=2e-3)
 
 
 @pytest.mark.parametrize("width", [8, 40])
 def test_the_network_follows_its_formula(level, width):
-    rng, network = np.random.default_rng(0), plus.trained()
+    rng = np.random.default_rng(0)
     band = np.vstack([rng.normal(0, 2, (5, 16, width)), rng.uniform(0.1, 9, (3, 16, width))])
     constants = rng.normal(size=(2, 8, 8))
-    found = plus.tilts(band.astype(np.float32), constants.astype(np.float32))
-    np.testing.assert_allclose(found, reference.tilts(network, band, constants), atol=1e-4)
+    found = network.tilts(band.astype(np.float32), constants.astype(np.float32))
+    expected = reference.tilts(network.trained(), band, constants)
+    np.testing.assert_allclose(found, expected, atol=1e-4)
 
 
-def test_the_tilted_cost_is_the_base_less_the_tilt(level, monkeypatch):
-    monkeypatch.setattr(plus, "BAND_ROWS", 40)
-    image = cover(88, 56)
+@pytest.mark.parametrize("cheap_share", [0.002, 0.3, 1])
+@pytest.mark.parametrize("size", [(8, 8), (88, 56), (296, 312)])
+def test_a_cheap_cost_loses_its_tilt_and_the_others_stay(level, size, cheap_share):
+    image = cover(*size)
     rho = dcdt.cost(image, exponent=0.6).rho_p1
-    source = plus.prepare(planes_of(image)[0], rho, 0.3)
-    tilts = reference.tilts(plus.trained(), source.inputs(), source.constants())
+    source = PlusImage.of(planes_of(image)[0], np.array([rho, 0 * rho]), 0.3 * image.nzac)
+    source = source._replace(limit=float(np.float32(1.001 * np.quantile(rho, cheap_share))))
+    inputs, constants = network.inputs_of(source), network.constants_of(source)
+    tilts = reference.tilts(network.trained(), inputs, constants) * (rho < source.limit)
+    network.subtract_tilts(source, 1.5, 1)
     expected = reference.plus_costs(rho, source.lam, tilts, 1.5)
-    np.testing.assert_allclose(plus.tilted(source, 1.5, 1), expected, rtol=1e-3)
+    np.testing.assert_allclose(source.costs, expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("payload", [0.003, 0.4])
+def test_hardly_any_change_is_made_without_a_tilt(payload):
+    image = dcdt.read(jpeg(skimage.data.camera(), quality=90))
+    costs = dcdt.cost(image, "dcdt-plus", payload=payload)
+    beta = sum(gibbs.probabilities(flatten([costs]), payload * image.nzac))
+    untilted = (costs.rho_p1 == costs.rho_m1).ravel()
+    assert untilted.mean() > 0.4
+    assert beta[untilted].sum() < 0.005 * beta.sum()
 
 
 def test_the_base_costs_are_dcdt_hills_times_the_weights_but_stay_wet(level):
@@ -50,7 +65,8 @@ def test_the_base_costs_are_dcdt_hills_times_the_weights_but_stay_wet(level):
     rho, plane = dcdt.cost(image, exponent=1).rho_p1, planes_of(image)[0]
     weighed = np.minimum(rho * np.tile(base.mode_weights(plane), (8, 9)), 1e10)
     assert (weighed[rho >= 1e10] < 1e10).any()
-    np.testing.assert_array_equal(base.base_costs(plane, 1, 1), np.where(rho < 1e10, weighed, 1e10))
+    found = base.base_costs(plane, 1, 1)[0]
+    np.testing.assert_array_equal(found, np.where(rho < 1e10, weighed, 1e10))
 
 
 def test_an_emptier_mode_has_a_higher_weight():
@@ -63,21 +79,22 @@ def test_an_emptier_mode_has_a_higher_weight():
 @pytest.mark.parametrize("width", [8, 48, 72])
 def test_the_balancing_passes_follow_their_formulas(level, width):
     image, rng = cover(32, width, quality=95), np.random.default_rng(0)
-    source = inputs.PlusImage.of(planes_of(image)[0], dcdt.cost(image).rho_p1, 1)
     costs = rng.lognormal(1, 1, (2, 32, width)).astype(np.float32)
     costs[rng.random(costs.shape) < 0.1] = 1e10
     cells = reference.balance_cells(image.coefficients[0])[:, 8:]
-    betas = np.array(reference.betas_at(*costs, 0.5))[:, 8:]
+    source = PlusImage(image.coefficients[0], planes_of(image)[0].steps, costs, lam=0.5, limit=2)
+    is_cheap = costs.min(axis=0)[8:] < 2
+    betas = np.array(reference.betas_at(*costs, 0.5))[:, 8:] * is_cheap
 
     flows = np.zeros(np.prod(balance.CELLS))
-    squares = _kernels.add_flows(source, costs, 0.5, 8, 32, flows)
+    squares = _kernels.add_flows(source, 8, 32, flows)
     np.testing.assert_allclose(flows, np.bincount(cells.flat, betas.flat, len(flows)), atol=1e-5)
     assert squares == pytest.approx(np.square(betas).sum(), rel=1e-4)
 
     amounts, expected = rng.normal(0, 2, len(flows)).astype(np.float32), costs.copy()
-    lowered = np.maximum(costs[:, 8:] - amounts[cells], 0.02 * costs[:, 8:])
+    lowered = np.maximum(costs[:, 8:] - amounts[cells] * is_cheap, 0.02 * costs[:, 8:])
     expected[:, 8:] = np.where(costs[:, 8:] < 1e10, lowered, 1e10)
-    _kernels.subtract_by_cell(source, amounts, 8, 32, costs)
+    _kernels.subtract_by_cell(source, amounts, 8, 32)
     np.testing.assert_allclose(costs, expected, rtol=1e-6)
 
 
@@ -120,8 +137,9 @@ def test_negating_the_image_swaps_the_directions():
         dcdt.cost(with_coefficients(image, [s * image.coefficients[0]]), "dcdt-plus")
         for s in (1, -1)
     )
-    across = np.median(abs(costs.rho_p1 / negated.rho_m1 - 1))
-    assert across < np.median(abs(costs.rho_p1 / negated.rho_p1 - 1)) / 10
+    is_tilted = costs.rho_p1 != costs.rho_m1
+    along, across = (np.median(abs(costs.rho_p1 / other - 1)[is_tilted]) for other in negated)
+    assert across < along / 10
 
 
 def test_it_adds_far_less_roughness_than_dcdt_hill():

@@ -74,8 +74,9 @@ cdef const float *floats(const float[:, ::1] plane) noexcept:
 cdef PlusImage as_plus_image(cover) except *:
     """The result points into `cover`, which the caller keeps alive."""
     cdef const int16_t[:, ::1] y = cover.coefficients
-    return PlusImage(&y[0, 0], floats(cover.steps), floats(cover.pixels), floats(cover.rho),
-                     floats(cover.basis), y.shape[0], y.shape[1], cover.noise, cover.lam)
+    cdef float[:, :, ::1] costs = cover.costs
+    return PlusImage(&y[0, 0], floats(cover.steps), floats(cover.basis), &costs[0, 0, 0],
+                     &costs[1, 0, 0], y.shape[0], y.shape[1], cover.noise, cover.lam, cover.limit)
 
 
 def plus_inputs(cover, float[:, :, ::1] out):
@@ -91,24 +92,23 @@ def tilts(const float[:, ::1] weights, const float[:, :, ::1] bias, const float[
                      inputs.shape[1], inputs.shape[2], &out[0, 0, 0])
 
 
-def plus(cover, const float[:, ::1] weights, const float[:, :, ::1] bias, float strength, int first,
-         int last, float[:, :, ::1] out):
+def subtract_tilts(cover, const float[:, ::1] weights, const float[:, :, ::1] bias, float strength,
+                   int first, int last):
     cdef PlusImage image = as_plus_image(cover)
+    cdef Network network = Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0])
     with nogil:
-        check(active.plus(&image, Network(&weights[0, 0], &bias[0, 0, 0], weights.shape[0]),
-                          strength, first, last, &out[0, 0, 0]))
+        check(active.subtract_tilts(&image, network, strength, first, last))
 
 
-def add_flows(cover, const float[:, :, ::1] costs, float lam, int first, int last,
-              double[::1] flows):
+def add_flows(cover, int first, int last, double[::1] flows):
     cdef PlusImage image = as_plus_image(cover)
-    cdef double squares = 0
+    cdef double squares
     with nogil:
-        check(active.add_flows(&image, &costs[0, 0, 0], lam, first, last, &flows[0], &squares))
+        squares = active.add_flows(&image, first, last, &flows[0])
     return squares
 
 
-def subtract_by_cell(cover, const float[::1] amounts, int first, int last, float[:, :, ::1] costs):
+def subtract_by_cell(cover, const float[::1] amounts, int first, int last):
     cdef PlusImage image = as_plus_image(cover)
     with nogil:
-        check(active.subtract_by_cell(&image, &amounts[0], first, last, &costs[0, 0, 0]))
+        active.subtract_by_cell(&image, &amounts[0], first, last)

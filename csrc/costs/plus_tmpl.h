@@ -11,7 +11,14 @@
 enum {
     WEIGHTS_PER_UNIT = INPUTS + 1,
     BIASES_PER_UNIT = 16, /* a row of 8 modes twice over, to fill the widest vector */
-    BAND_ROWS = 32,       /* few enough for all their inputs to stay in cache */
+};
+
+/* Inputs are made for patches of up to this size, which stay in cache. Each patch is a run of
+ * cells, every one of which has a cheap coefficient. */
+enum {
+    PATCH_ROWS = 32,
+    PATCH_COLUMNS = 256,
+    CELL_COLUMNS = 16,
 };
 
 /* Limits an odd input to less than 4 in magnitude, and leaves a small one much as it is. */
@@ -21,7 +28,13 @@ INLINE vf squash(vf x) {
 
 /* Runs the hidden layer of rectified units for both directions. A change of -1 is a change of +1
  * to the negated image, so the two differ only in the sign of the odd inputs' share. */
-INLINE void run_network(Network network, const float *bias, const vf in[INPUTS], vf *up, vf *down) {
+INLINE void run_network(Network network, int y, int x, const vf raw[INPUTS], vf *up, vf *down) {
+    vf in[INPUTS];
+    UNROLL
+    for (int k = 0; k < INPUTS; k++)
+        in[k] = k < ODD_INPUTS ? squash(raw[k]) : vlog2(raw[k]);
+
+    const float *bias = network.bias + y % 8 * network.units * BIASES_PER_UNIT + x % 8;
     const float *weights = network.weights;
     *up = splat(0);
     *down = splat(0);
@@ -46,63 +59,83 @@ INLINE void run_network(Network network, const float *bias, const vf in[INPUTS],
 static void tilts(Network network, const float *inputs, int rows, int width, float *out) {
     const size_t area = (size_t)rows * width;
     for (int y = 0; y < rows; y++) {
-        const float *row_bias = network.bias + y % 8 * network.units * BIASES_PER_UNIT;
+        const size_t row = (size_t)y * width;
         for (int x = 0; x < width; x += LANES) {
-            /* With 16 lanes, the last block of a row may fill only half a vector. */
-            const int is_half = width - x < LANES;
-            const size_t at = (size_t)y * width + x;
-            vf in[INPUTS];
+            vf in[INPUTS], up, down;
             UNROLL
-            for (int k = 0; k < INPUTS; k++) {
-                const float *from = inputs + k * area + at;
-                const vf raw = is_half ? load_half(from) : load(from);
-                in[k] = k < ODD_INPUTS ? squash(raw) : vlog2(raw);
-            }
-            vf up, down;
-            run_network(network, row_bias + x % 8, in, &up, &down);
-            if (is_half) {
-                store_half(out + at, up);
-                store_half(out + area + at, down);
-            } else {
-                store(out + at, up);
-                store(out + area + at, down);
-            }
+            for (int k = 0; k < INPUTS; k++)
+                in[k] = load_in_row(inputs + k * area + row, x, width);
+            run_network(network, y, x, in, &up, &down);
+            store_in_row(out + row, x, width, up);
+            store_in_row(out + area + row, x, width, down);
         }
     }
 }
 
-/* Sets out = rho - scale * tilt. A wet cost stays wet, and none falls below a twentieth. */
-INLINE void subtract_tilts(const float *rho, const float *tilt, float scale, size_t n, float *out) {
-    const float least_share = 0.05f;
-    for (size_t i = 0; i < n; i += LANES) {
-        const vf plain = load(rho + i);
-        const vf tilted = plain - keep(plain < WET, scale * load(tilt + i));
-        const vf floored = vmax(tilted, least_share * plain);
-        store(out + i, vmin(floored, splat(WET)));
+/* No cost falls below a twentieth of itself. */
+INLINE vf lowered_by(vf rho, vf amount) {
+    return vmin(vmax(rho - amount, 0.05f * rho), splat(WET));
+}
+
+/* Takes `scale` times the tilt off each cheap cost in a patch. */
+static void tilt_patch(const PlusImage *cover, Network network, float scale, Patch patch,
+                       const float *planes) {
+    for (int y = 0; y < patch.rows; y++) {
+        const size_t row = (size_t)(patch.top + y) * cover->width + patch.left;
+        for (int x = 0; x < patch.columns; x += LANES) {
+            const vf rho = load_costs(cover->plus + row, x, patch.columns);
+            const vi is_cheap = rho < cover->limit;
+            if (!any_lane(is_cheap))
+                continue;
+            vf in[INPUTS], up, down;
+            inputs_at(cover, patch, planes, y, x, rho, in);
+            run_network(network, y, x, in, &up, &down);
+            const vf plus = lowered_by(rho, keep(is_cheap, scale * up));
+            const vf minus = lowered_by(rho, keep(is_cheap, scale * down));
+            store_in_row(cover->plus + row, x, patch.columns, plus);
+            store_in_row(cover->minus + row, x, patch.columns, minus);
+        }
     }
 }
 
-/* Fills the rows from `first` up to `last` of `out`, which is [+1, -1][height][width]. Each tilt
- * is multiplied by `strength`. */
-static Status plus(const PlusImage *cover, Network network, float strength, int first, int last,
-                   float *out) {
-    const float scale = strength / cover->lambda;
-    const size_t width = cover->width;
-    const size_t work_size = input_work_size(cover, BAND_ROWS);
-    float *work = scratch((work_size + INPUTS * BAND_ROWS * width) * sizeof *work);
+/* Returns the widest patch from `left` on whose cells all have a cheap coefficient. */
+static Patch cheap_patch(const PlusImage *cover, int top, int rows, int left) {
+    const int last = MIN(left + PATCH_COLUMNS, cover->width);
+    int right = left;
+    while (right < last) {
+        const int end = MIN(right + CELL_COLUMNS, last);
+        vf least = splat(WET);
+        for (int y = top; y < top + rows; y++) {
+            for (int x = right; x < end; x += LANES)
+                least = vmin(least, load_costs(cover->plus + (size_t)y * cover->width, x, end));
+        }
+        if (!any_lane(least < cover->limit))
+            break;
+        right = end;
+    }
+    return (Patch){.top = top, .left = left, .rows = rows, .columns = right - left};
+}
+
+/* The cover's `plus` holds the plain costs. For the rows from `first` up to `last`, this sets the
+ * costs of both directions to those less `strength` times the tilt. */
+static Status subtract_tilts(const PlusImage *cover, Network network, float strength, int first,
+                             int last) {
+    const Patch largest = {.rows = PATCH_ROWS, .columns = PATCH_COLUMNS};
+    float *work = scratch((input_work_size(largest) + INPUTS * area_of(largest)) * sizeof *work);
     if (!work)
         return OUT_OF_MEMORY;
-    float *inputs = work + work_size;
-    float *band_tilts = work; /* which is free again once the inputs are made */
-    for (int top = first; top < last; top += BAND_ROWS) {
-        const int rows = MIN(BAND_ROWS, last - top);
-        const size_t area = rows * width;
-        fill_inputs(cover, top, rows, work, inputs);
-        tilts(network, inputs, rows, width, band_tilts);
-        for (int direction = 0; direction < 2; direction++) {
-            float *to = out + ((size_t)direction * cover->height + top) * width;
-            subtract_tilts(cover->rho + top * width, band_tilts + direction * area, scale, area,
-                           to);
+    float *planes = work + input_work_size(largest);
+    for (int top = first; top < last; top += PATCH_ROWS) {
+        const int rows = MIN(PATCH_ROWS, last - top);
+        const size_t start = (size_t)top * cover->width;
+        memcpy(cover->minus + start, cover->plus + start, sizeof(float) * rows * cover->width);
+        for (int left = 0; left < cover->width;) {
+            const Patch patch = cheap_patch(cover, top, rows, left);
+            if (patch.columns) {
+                fill_planes(cover, patch, work, planes);
+                tilt_patch(cover, network, strength / cover->lambda, patch, planes);
+            }
+            left += patch.columns ? patch.columns : CELL_COLUMNS;
         }
     }
     free(work);

@@ -63,6 +63,7 @@ static void transform_strided(const float *in, ptrdiff_t stride, int height, int
     }
 }
 
+/* `out` may be `in`. */
 static void transform(const float *in, int height, int width, const float *matrix,
                       const float *before, const float *after, float *out) {
     transform_strided(in, width, height, width, matrix, before, after, out);

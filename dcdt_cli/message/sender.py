@@ -57,12 +57,18 @@ class Sent(NamedTuple):
     key: bytes
 
 
+def check_rate(cover: Image, content: Content, scheme: Scheme, max_payload: float) -> None:
+    """Raise CapacityError if the content is past the highest payload."""
+    if len(content.packed) > capacity.rate_limit(cover, max_payload, scheme.channels):
+        raise _does_not_fit(cover, content, scheme, max_payload)
+
+
 def plan(cover: Image, content: Content, scheme: Scheme, max_payload: float, threads: int) -> Plan:
     """Cost the cover and place the preamble, or raise CapacityError."""
-    if len(content.packed) <= capacity.rate_limit(cover, max_payload, scheme.channels):
-        for candidate in filter(None, (scheme, scheme.fallback)):
-            if found := _try_plan(cover, content, candidate, threads):
-                return found
+    check_rate(cover, content, scheme, max_payload)
+    for candidate in filter(None, (scheme, scheme.fallback)):
+        if found := _try_plan(cover, content, candidate, threads):
+            return found
     raise _does_not_fit(cover, content, scheme, max_payload)
 
 

@@ -24,21 +24,26 @@ def hill(
     plane: Plane, exponent: float, threads: int, *, epsilon: float = _EPSILON, to_dct: bool = False
 ) -> Float32:
     """HiLL (Li, Wang, Huang and Li, 2014) to a power, or with `to_dct` its transform."""
-    return weighted_hill(plane, exponent, _ONES if to_dct else None, threads, epsilon)
+    out = np.empty(plane.coefficients.shape, np.float32)
+    fill_hill(plane, exponent, _ONES if to_dct else None, out, threads, epsilon)
+    return out
 
 
-def weighted_hill(
-    plane: Plane, exponent: float, weights: Float32 | None, threads: int, epsilon: float = _EPSILON
-) -> Float32:
-    """The same. It is transformed if there are `weights` to multiply the modes by."""
+def fill_hill(
+    plane: Plane,
+    exponent: float,
+    weights: Float32 | None,
+    out: Float32,
+    threads: int,
+    epsilon: float = _EPSILON,
+) -> None:
+    """The same, into `out`. It is transformed if there are `weights` to multiply the modes by."""
     y = plane.coefficients
-    out = np.empty(y.shape, np.float32)
 
     def fill(rows: slice) -> None:
         _kernels.hill(y, plane.steps, rows.start, rows.stop, epsilon, exponent, weights, out[rows])
 
     run_all(fill, spans(len(y), _BAND_ROWS), threads)
-    return out
 
 
 def hill_band(plane: Plane, exponent: float, rows: slice) -> Float32:

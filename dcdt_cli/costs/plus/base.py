@@ -8,26 +8,28 @@ nearly empty whatever their steps, so here a mode costs more the emptier it is i
 import numpy as np
 
 from dcdt_cli.arrays import Float32, sample_blocks
-from dcdt_cli.costs.paper.dcdt import weighted_hill
+from dcdt_cli.costs.paper.dcdt import fill_hill
 from dcdt_cli.jpeg.image import Plane
 
 _BLOCKS = 1 << 12
+_IS_AC = (np.arange(64) > 0).astype(np.float32)
 _EMPTIEST = 0.02  # the least mean magnitude that counts
 _MAGNITUDE_POWER = -0.3
 _STEP_POWER = -0.5
 
 
 def base_costs(plane: Plane, exponent: float, threads: int) -> Float32:
-    """The cost of a change in either direction."""
-    return weighted_hill(plane, exponent, mode_weights(plane), threads)
+    """(2, height, width). The first has the cost of either direction, and the second is unset."""
+    costs = np.empty((2, *plane.coefficients.shape), np.float32)
+    fill_hill(plane, exponent, mode_weights(plane), costs[0], threads)
+    return costs
 
 
 def mode_weights(plane: Plane) -> Float32:
     """(8, 8). Busy blocks count for more in a mode's mean magnitude, as the changes go there."""
-    magnitudes = np.abs(sample_blocks(plane.coefficients, _BLOCKS), dtype=np.float32).reshape(
-        -1, 64
-    )
-    detail = np.minimum(magnitudes[:, 1:], 1).sum(axis=1)
+    sample = sample_blocks(plane.coefficients, _BLOCKS).reshape(-1, 64)
+    magnitudes = np.abs(sample.astype(np.float32))
+    detail = (sample != 0).astype(np.float32) @ _IS_AC
     mean = (detail @ magnitudes / max(detail.sum(), 1)).reshape(8, 8)
     mean[0, 0] = (mean[0, 1] + mean[1, 0]) / 2
     coarseness = plane.steps / plane.steps[:3, :3].mean()

@@ -10,9 +10,9 @@ import numpy as np
 from dcdt_cli.arrays import Float32
 from dcdt_cli.costs.exponents import PLUS
 from dcdt_cli.costs.filters.separable import correlate
-from dcdt_cli.costs.plus import cost as plus
-from dcdt_cli.costs.plus import inputs
+from dcdt_cli.costs.plus import network
 from dcdt_cli.costs.plus.base import base_costs
+from dcdt_cli.costs.plus.image import PlusImage
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Plane
 from dcdt_cli.steganalysis.extractors.modes import GROUP_COUNT, GROUPS
@@ -47,9 +47,9 @@ def _estimates(plane: Plane, quality: int) -> list[Float32]:
     blur, noise = mean - x[1:-1, 1:-1], max(variance.mean(), 1e-6)
     wiener = blur * noise / np.maximum(variance, noise)
 
-    rho = base_costs(plane, PLUS["default"].at(quality), 1)
-    cover = plus.prepare(plane, rho, 0.4)
-    values = cover.inputs()
-    up, down = plus.tilts(values, cover.constants())
+    costs = base_costs(plane, PLUS["default"].at(quality), 1)
+    cover = PlusImage.of(plane, costs, max(0.4 * plane.statistics.nzac, 1))
+    values = network.inputs_of(cover)
+    up, down = network.tilts(values, network.constants_of(cover))
     errors = [dct.in_steps(3 * wiener, plane.steps), dct.in_steps(2 * blur, plane.steps)]
-    return [*errors, *(2 * values[2 : inputs.ODD]), 2 * (up - down)]
+    return [*errors, *(2 * values[2 : network.ODD_INPUTS]), 2 * (up - down)]
