@@ -33,13 +33,6 @@ class Row(NamedTuple):
     side: int
 
 
-MATCH = Row("", STEGO)
-"""An empty row, which exists only for a given stego image that has its cover's size and quality.
-
-A given file's features are cached under that file alone, so they can't vouch for the pair.
-"""
-
-
 @dataclass(frozen=True)
 class Case:
     """An embedding to be detected.
@@ -77,8 +70,6 @@ class Case:
 
     def settings(self, row: Row) -> str:
         """All that a row depends on besides the files. Cases that can share it agree here."""
-        if row == MATCH:
-            return repr(["match", self.plane_count, self.preparation])
         scheme, detector = self.scheme, detectors.DETECTORS[row.detector]
         source = Preparation() if self._is_of_stego_file(row) else self.preparation
         words: list[object] = [row.detector, scheme.channels, self.tile_side]
@@ -94,7 +85,7 @@ class Case:
 
     def content(self, row: Row, pair: Pair) -> str:
         """The digest of the files that a row depends on."""
-        if row != MATCH and self._is_of_stego_file(row):
+        if self._is_of_stego_file(row):
             return pair.stego_content
         return pair.content if row.side == STEGO and self.given else pair.cover_content
 
@@ -163,11 +154,4 @@ class Case:
             return detectors.extract(plane, row.detector, beta, self.network)
 
         places = [place for tile in zip(*windows, strict=True) for place in enumerate(tile)]
-
-        def whole(row: Row) -> Float32:
-            if row == MATCH:
-                image(STEGO)
-                return np.empty(0, np.float32)
-            return np.concatenate([features(row, *place) for place in places])
-
-        return [whole(row) for row in wanted]
+        return [np.concatenate([features(row, *place) for place in places]) for row in wanted]

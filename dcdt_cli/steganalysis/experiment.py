@@ -11,7 +11,7 @@ from dcdt_cli.errors import DcdtError
 from dcdt_cli.job import Job, Runner
 from dcdt_cli.steganalysis import classify, detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
-from dcdt_cli.steganalysis.case import COVER, MATCH, STEGO, Case, Row
+from dcdt_cli.steganalysis.case import COVER, STEGO, Case, Row
 from dcdt_cli.steganalysis.pair import Pair, read_pair
 from dcdt_cli.steganalysis.scoring import Outcomes
 from dcdt_cli.steganalysis.splits import Splits
@@ -19,6 +19,9 @@ from dcdt_cli.steganalysis.splits import Splits
 NETWORK_STEPS = 4000
 _MOST_NETWORK_COVERS = 1000
 _SAMPLES_AT_ONCE = 128
+
+_Task = tuple[Pair, list[Row]]  # with the rows that the cache lacks
+_Loaded = tuple[list[Row], bytes, bytes]  # with the cover's file and any stego image's
 
 
 def fewest_pairs(tile_side: int | None) -> int:
@@ -59,23 +62,17 @@ class Experiment:
         """Compute the features that the cache lacks. Returns the pairs that are usable."""
         sets = dict.fromkeys(part for name in names for part in detectors.parts(name))
         keys = {row: case.settings(row) for part in sets for row in _both_sides(part)}
-        if case.given:
-            keys[MATCH] = case.settings(MATCH)
         self._in_use.update(keys.values())
         self.cache.trim(keep=self._in_use)
 
         def missing(pair: Pair) -> list[Row]:
             return [r for r, key in keys.items() if not self.cache.has(key, case.content(r, pair))]
 
+        kinds = self._check_given(case, pairs) if case.given else set()
         looked_up = self.runner.progress(iter(pairs), len(pairs), "cache", "image")
         tasks = [(p, rows) for p in looked_up if p not in self._failed and (rows := missing(p))]
         job = Job(_load, partial(_compute, case), partial(_store, self.cache, case, keys))
-        kinds = set()
-        for (pair, _), error in self.runner.run(job, tasks, "features"):
-            if error:
-                kinds.add(type(error))
-                self._failed.add(pair)
-                self.on_failure(pair.cover, error)
+        kinds |= self._run(job, tasks, "features")
 
         usable = [pair for pair in pairs if pair not in self._failed]
         if len(usable) < fewest_pairs(case.tile_side):
@@ -106,6 +103,29 @@ class Experiment:
             scores = found.scores
             self.cache.put(settings, content, scores)
         return Outcomes(scores.reshape(-1, 2, len(photos)), photos)
+
+    def _check_given(self, case: Case, pairs: Sequence[Pair]) -> set[type[DcdtError]]:
+        """Leave out each given stego image that has another size or quality than its cover.
+
+        Its features are cached under its own file alone, so they can't vouch for the pair.
+        """
+        key = repr(["matches", case.plane_count, case.preparation])
+        self._in_use.add(key)
+        unchecked = [
+            p for p in pairs if p not in self._failed and not self.cache.has(key, p.content)
+        ]
+        job = Job(_load, partial(_check, case), partial(_store_checked, self.cache, key))
+        return self._run(job, [(pair, []) for pair in unchecked], "pairs")
+
+    def _run(self, job: Job, tasks: list[_Task], label: str) -> set[type[DcdtError]]:
+        """Leave out the pairs that fail, and return the kinds of their errors."""
+        kinds = set()
+        for (pair, _), error in self.runner.run(job, tasks, label):
+            if error:
+                kinds.add(type(error))
+                self._failed.add(pair)
+                self.on_failure(pair.cover, error)
+        return kinds
 
     def _photos(self, case: Case, pairs: Sequence[Pair], row: Row) -> Index:
         """The number of the pair that each tile is from."""
@@ -152,20 +172,25 @@ def _both_sides(detector: str) -> list[Row]:
     return [Row(detector, COVER), Row(detector, STEGO)]
 
 
-def _load(task: tuple[Pair, list[Row]]) -> tuple[list[Row], bytes, bytes]:
+def _load(task: _Task) -> _Loaded:
     return task[1], *read_pair(task[0])
 
 
-def _compute(case: Case, loaded: tuple[list[Row], bytes, bytes]) -> list[Float32]:
+def _check(case: Case, loaded: _Loaded) -> None:
+    _, cover_file, stego_file = loaded
+    case.stego(case.cover(cover_file), stego_file)
+
+
+def _store_checked(cache: Cache, key: str, task: _Task, _: None) -> None:
+    cache.put(key, task[0].content, np.empty(0))
+
+
+def _compute(case: Case, loaded: _Loaded) -> list[Float32]:
     return case.rows(*loaded)
 
 
 def _store(
-    cache: Cache,
-    case: Case,
-    keys: dict[Row, str],
-    task: tuple[Pair, list[Row]],
-    rows: list[Float32],
+    cache: Cache, case: Case, keys: dict[Row, str], task: _Task, rows: list[Float32]
 ) -> None:
     for row, values in zip(task[1], rows, strict=True):
         cache.put(keys[row], case.content(row, task[0]), values)
