@@ -3,13 +3,14 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from glob import glob
+from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-# Wrapping integers keep a hostile file's coefficients from being undefined behaviour.
-FLAGS = ["-O3", "-g0", "-fwrapv", "-fno-math-errno", "-fno-strict-aliasing", "-ffp-contract=fast"]
+# Among these, -fwrapv keeps a hostile file's coefficients from being undefined behaviour.
+FLAGS = Path("csrc/compile_flags.txt").read_text().split()
 
 
 class BuildInParallel(build_ext):

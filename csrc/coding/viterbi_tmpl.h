@@ -31,8 +31,7 @@ typedef struct {
     vs *metrics;
     uint8_t *free_bits; /* for each free row and each state after it, the bit that the row took */
     uint8_t *decisions; /* for each column of the window and each state, whether it was flipped */
-    size_t column;      /* the next to be decided */
-    int row, state;
+    PathPoint at;
 } Walk;
 
 INLINE int row_of(const Trellis *trellis, size_t column) {
@@ -48,7 +47,7 @@ static void close_free_row(const Walk *walk) {
     const int height = walk->trellis->height;
     const int half = 1 << (height - 1);
     int16_t *metric = (int16_t *)walk->metrics;
-    uint8_t *bits = walk->free_bits + walk->row * half;
+    uint8_t *bits = walk->free_bits + walk->at.row * half;
     for (int s = 0; s < half; s++) {
         const int16_t even = metric[place_of(2 * s, height)];
         const int16_t odd = metric[place_of(2 * s + 1, height)];
@@ -94,16 +93,16 @@ INLINE bool close_target_row(vs *metrics, int height, int bit) {
 /* Closes the rows before `end`. Returns whether any path is left. */
 INLINE bool close_rows(Walk *walk, int end) {
     const Trellis *trellis = walk->trellis;
-    while (walk->row < end) {
-        if (walk->row < free_rows(trellis)) {
+    while (walk->at.row < end) {
+        if (walk->at.row < free_rows(trellis)) {
             close_free_row(walk);
         } else {
-            const int bit = trellis->target[walk->row - free_rows(trellis)];
+            const int bit = trellis->target[walk->at.row - free_rows(trellis)];
             const bool has_path = close_target_row(walk->metrics, trellis->height, bit);
             if (!has_path)
                 return false;
         }
-        walk->row++;
+        walk->at.row++;
     }
     return true;
 }
@@ -117,21 +116,21 @@ static bool forward(Walk *walk, size_t end) {
     int16_t *metric = (int16_t *)walk->metrics;
     for (int s = 0; s < states; s++)
         metric[s] = UNREACHED;
-    metric[place_of(walk->state, height)] = 0;
+    metric[place_of(walk->at.state, height)] = 0;
 
     uint8_t *saved = walk->decisions;
-    while (walk->column < end) {
-        const bool has_path = close_rows(walk, row_of(trellis, walk->column));
+    while (walk->at.column < end) {
+        const bool has_path = close_rows(walk, row_of(trellis, walk->at.column));
         if (!has_path)
             return false;
-        const Column *column = &trellis->columns[walk->column];
+        const Column *column = &trellis->columns[walk->at.column];
         const int16_t cost = column->cost[trellis->layer];
         /* Between places, and not states, the word's bottom bit is clear. */
         const int word = column->word[trellis->layer] ^ 1;
         if (cost < FORBIDDEN)
             add_column(walk->metrics, pairs, word, cost, saved);
         saved += states / 8;
-        walk->column++;
+        walk->at.column++;
     }
     if (end == trellis->count) {
         const bool has_path = close_rows(walk, free_rows(trellis) + trellis->rows);
@@ -143,20 +142,20 @@ static bool forward(Walk *walk, size_t end) {
     for (int s = 1; s < states; s++)
         if (metric[s] < metric[best])
             best = s;
-    walk->state = place_of(best, height);
+    walk->at.state = place_of(best, height);
     return true;
 }
 
 /* Steps back over the closing of a row, which puts that row's bit back into the state. */
 INLINE void reopen_row(Walk *walk) {
     const Trellis *trellis = walk->trellis;
-    walk->row--;
+    walk->at.row--;
     int bit;
-    if (walk->row < free_rows(trellis))
-        bit = walk->free_bits[(walk->row << (trellis->height - 1)) | walk->state];
+    if (walk->at.row < free_rows(trellis))
+        bit = walk->free_bits[(walk->at.row << (trellis->height - 1)) | walk->at.state];
     else
-        bit = trellis->target[walk->row - free_rows(trellis)];
-    walk->state = 2 * walk->state + bit;
+        bit = trellis->target[walk->at.row - free_rows(trellis)];
+    walk->at.state = 2 * walk->at.state + bit;
 }
 
 /* Returns whether the cheapest path to `state` flipped the column that `saved` is from. */
@@ -172,18 +171,19 @@ static void backward(Walk *walk, size_t end, size_t window_start, uint8_t *flips
     const Trellis *trellis = walk->trellis;
     const int height = trellis->height;
     const size_t bytes_per_column = ((size_t)1 << height) / 8;
-    while (walk->column > end) {
-        walk->column--;
-        while (walk->row > row_of(trellis, walk->column))
+    while (walk->at.column > end) {
+        walk->at.column--;
+        while (walk->at.row > row_of(trellis, walk->at.column))
             reopen_row(walk);
-        const Column *column = &trellis->columns[walk->column];
+        const Column *column = &trellis->columns[walk->at.column];
         const int word = column->word[trellis->layer];
-        const uint8_t *saved = walk->decisions + (walk->column - window_start) * bytes_per_column;
+        const uint8_t *saved =
+            walk->decisions + (walk->at.column - window_start) * bytes_per_column;
         const bool is_allowed = column->cost[trellis->layer] < FORBIDDEN;
-        const bool flipped = is_allowed && was_flipped(saved, walk->state, word, height);
-        flips[walk->column] = flipped;
+        const bool flipped = is_allowed && was_flipped(saved, walk->at.state, word, height);
+        flips[walk->at.column] = flipped;
         if (flipped)
-            walk->state ^= word;
+            walk->at.state ^= word;
     }
 }
 
@@ -203,9 +203,7 @@ static Status viterbi(const Trellis *trellis, PathPoint *at, uint8_t *decisions,
         .metrics = metrics,
         .free_bits = (uint8_t *)metrics + metric_bytes,
         .decisions = decisions,
-        .column = at->column,
-        .row = at->row,
-        .state = at->state,
+        .at = *at,
     };
     const size_t start = at->column;
     const size_t end = MIN(trellis->count, start + window);
@@ -213,7 +211,7 @@ static Status viterbi(const Trellis *trellis, PathPoint *at, uint8_t *decisions,
     if (has_path) {
         if (end < trellis->count)
             backward(&walk, end - window / 8, start, flips);
-        *at = (PathPoint){.column = walk.column, .row = walk.row, .state = walk.state};
+        *at = walk.at;
         backward(&walk, start, start, flips);
     }
     free(metrics);

@@ -13,7 +13,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 CSRC = HERE.parents[1] / "csrc"
-FLAGS = ["-O3", "-fwrapv", "-fno-math-errno", "-fno-strict-aliasing", "-ffp-contract=fast"]
+FLAGS = (CSRC / "compile_flags.txt").read_text().split()
 KERNELS = {"gfr": "GFR", "viterbi": "Viterbi, height 12", "hill": "`dcdt-hill` cost"}
 PORTABLE, AVX2 = 0, 1
 X86, ARM = ("gcc", "qemu-x86_64 -cpu max"), ("aarch64-linux-gnu-gcc", "qemu-aarch64")
