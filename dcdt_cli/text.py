@@ -1,8 +1,13 @@
-"""Showing users' text, such as file names, so that it can't act on a terminal."""
+"""Text for people: counts, and users' own text in a form that can't act on a terminal."""
 
 import unicodedata
 
 _DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 byte" and "2 bytes"."""
+    return f"{number} {noun}" + ("" if number == 1 else "s")
 
 
 def is_control(character: str) -> bool:

@@ -3,6 +3,7 @@
 from dcdt_cli.commands.support import cover_options, inspections, run_options
 from dcdt_cli.commands.support.parsing import command, option
 from dcdt_cli.commands.support.run_options import Run
+from dcdt_cli.text import counted
 from dcdt_cli.workflows.album import sizes_of_files
 from dcdt_cli.workflows.capacity import capacity_of_files
 from dcdt_cli.workflows.covers import CoverOptions
@@ -37,7 +38,7 @@ def capacity(
 
     outcomes = capacity_of_files(run.batch, inputs, covers, max_payload)
     for task, report in run.console.not_skipped(outcomes):
-        summary = f"{report.bytes} bytes at up to {max_payload:g} bpnzAC"
+        summary = f"{counted(report.bytes, 'byte')} at up to {max_payload:g} bpnzAC"
         if not report.usable:
             summary += "; too small or too flat for any message"
         run.console.report(task, report._asdict(), summary)

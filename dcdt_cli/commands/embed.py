@@ -14,6 +14,7 @@ from dcdt_cli.commands.support.passphrase_options import PassphraseOptions
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.embedding import Request
 from dcdt_cli.message.sender import CodeOptions
+from dcdt_cli.text import counted
 from dcdt_cli.workflows.covers import CoverOptions
 from dcdt_cli.workflows.embed import EmbedOptions, embed_files
 from dcdt_cli.workflows.embed_spread import spread_over_files
@@ -79,7 +80,8 @@ def embed(
             "advised_bytes": report.advised_bytes,
             "hazards": [hazard.name for hazard in report.hazards],
         }
-        summary = f"{report.size} bytes, {changes.bpnzac:.3g} bpnzAC, {changes.changes} changes"
+        size, made = counted(report.size, "byte"), counted(changes.changes, "change")
+        summary = f"{size}, {changes.bpnzac:.3g} bpnzAC, {made}"
         run.console.report(task, fields, summary if changes.bits else "carries nothing")
     warnings.sum_up()
     return run.console.status

@@ -12,7 +12,7 @@ from dcdt_cli.commands.support.passphrase_options import PassphraseOptions
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.errors import UsageError
 from dcdt_cli.message.kinds import Kind
-from dcdt_cli.text import is_control
+from dcdt_cli.text import counted, is_control
 from dcdt_cli.workflows.extract import Delivery, ExtractReport, extract_files, extract_spread
 
 
@@ -87,7 +87,7 @@ def _show(
         console.lines(os.path.join(delivery.into, name) for name in report.sizes)
     elif not console.quiet:
         _tell_name(console, report)
-        console.line(f"{paths['output']}: {report.size} bytes")
+        console.line(f"{paths['output']}: {counted(report.size, 'byte')}")
 
 
 def _tell_name(console: Console, report: ExtractReport) -> None:
@@ -119,6 +119,6 @@ def _fit_for_stdout(data: bytes) -> bytes:
     text = data.decode(errors="surrogateescape").replace("\r\n", "\n")
     if any(is_control(c) for c in set(text) - {"\n", "\t"}):
         raise UsageError(
-            f"the message's {len(data)} bytes are not all printable text; give -o FILE"
+            f"the message of {counted(len(data), 'byte')} is not printable text; give -o FILE"
         )
     return data if text.endswith("\n") or not text else data + b"\n"

@@ -5,6 +5,7 @@ import click
 from dcdt_cli.commands.support import cover_options, run_options
 from dcdt_cli.commands.support.parsing import RATE, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
+from dcdt_cli.text import counted
 from dcdt_cli.workflows.simulate import SimulateOptions, simulate_files
 
 
@@ -39,6 +40,6 @@ def simulate(inputs: tuple[str, ...], options: SimulateOptions, run: Run) -> int
         if options.payload and not report.bits:
             cause = "it has so few non-zero AC coefficients that the payload is 0 bits"
             run.console.warn(f"{task.source.path}: {cause}")
-        summary = f"{report.bpnzac:.3g} bpnzAC, {report.changes} changes"
+        summary = f"{report.bpnzac:.3g} bpnzAC, {counted(report.changes, 'change')}"
         run.console.report(task, report._asdict(), summary)
     return run.console.status
