@@ -62,16 +62,23 @@ def draw_features(odds: Float64, count: int, rng: np.random.Generator) -> AnyArr
 
 
 def _sums_of_products(sample: Float32, groups: AnyArray, factors: AnyArray) -> Float32:
-    """For each row of `factors`, the sum over the groups of the factor times X Xᵀ."""
+    """For each row of `factors`, the sum over the groups of the factor times X Xᵀ.
+
+    Only the upper triangles are sure to be filled in. Memory traffic limits the speed here, so the
+    lower ones are not even cleared.
+    """
     if len(factors) == 1:
         return np.asarray(sample @ sample.T * np.float32(factors.max()))[None]
-    edges = np.searchsorted(groups, np.arange(factors.shape[1] + 1))
-    by_group = np.zeros((factors.shape[1], len(sample), len(sample)), np.float32)
-    for out, (start, stop) in zip(by_group, pairwise(edges), strict=True):
-        if stop > start:  # Only one triangle is filled in, and only that is ever read.
-            blas.ssyrk(1, sample[:, start:stop].T, c=out.T, trans=1, lower=True, overwrite_c=True)
-    sums = factors.astype(np.float32) @ by_group.reshape(len(by_group), -1)
-    return np.asarray(sums.reshape(-1, len(sample), len(sample)))
+    size = len(sample)
+    present, starts = np.unique(groups, return_index=True)
+    by_group = np.empty((len(present), size, size), np.float32)
+    for out, (start, stop) in zip(by_group, pairwise([*starts, len(groups)]), strict=True):
+        blas.ssyrk(1, sample[:, start:stop].T, c=out.T, trans=1, lower=True, overwrite_c=True)
+    factors = np.ascontiguousarray(factors[:, present], np.float32)
+    sums = np.empty((len(factors), size, size), np.float32)
+    for row in range(size):
+        np.matmul(factors, by_group[:, row, row:], out=sums[:, row, row:])
+    return sums
 
 
 def _directions(products: Float32, means: Float32, sizes: Sequence[int]) -> Float32:
