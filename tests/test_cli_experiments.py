@@ -155,10 +155,11 @@ def test_the_library_returns_the_commands_rows(cli):
     printed = cli(
         f"evaluate covers {QUICK} --method uerd --method nsf5 --payload 0.8 --json"
     ).records
-    with pytest.warns(UserWarning, match="only 40 covers"):
+    with pytest.warns(UserWarning, match="only 40 covers") as warned:
         rows = dcdt.evaluate(
             Path("covers"), ["uerd", "nsf5"], 0.8, "dctr", classifier="linear", cache=False
         )
+    assert {warning.filename for warning in warned} == {__file__}
     assert rows == printed
     assert pandas.DataFrame(rows).set_index("method")["pe"]["nsf5"] == printed[1]["pe"]
     printed = cli(f"tune-p covers {QUICK} --grid 0.5,1 --json").records

@@ -2,10 +2,10 @@
 
 import operator
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 from dcdt_cli.api.images import read
+from dcdt_cli.api.warning import warn_caller
 from dcdt_cli.cores import core_count
 from dcdt_cli.errors import UsageError
 from dcdt_cli.files import StrPath
@@ -51,4 +51,4 @@ def message_from(message: bytes | None, text: str | None, attach: Attach | None)
     if isinstance(attach, Mapping):
         return attachments.encode({name: memoryview(c).tobytes() for name, c in attach.items()})
     paths = [attach] if isinstance(attach, str | os.PathLike) else list(attach or ())
-    return attachments.encode(attachment_files.collect(paths, warnings.warn))
+    return attachments.encode(attachment_files.collect(paths, warn_caller))

@@ -1,11 +1,11 @@
 """Experiments over folders of covers."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from dcdt_cli.api.arguments import thread_count
+from dcdt_cli.api.warning import warn_caller
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
@@ -208,7 +208,7 @@ class _Warnings:
         self.warn(text)
 
     def warn(self, text: str) -> None:
-        warnings.warn(text, stacklevel=2)
+        warn_caller(text)
 
     def fail(self, path: str, failure: DcdtError) -> None:
         self.warn(f"{path} is left out: {failure}")

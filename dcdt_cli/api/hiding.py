@@ -1,10 +1,9 @@
 """Judging a cover, and hiding a message in it."""
 
-import warnings
-
 from dcdt_cli import embedding
 from dcdt_cli.api.arguments import Attach, message_from, thread_count
 from dcdt_cli.api.arrays import as_image
+from dcdt_cli.api.warning import warn_caller
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
@@ -112,7 +111,7 @@ def embed(
     new_key = keys.source(passphrase, threads)
     done, verdict = embedding.embed(as_image(cover), scheme, request, new_key, threads)
     for hazard in verdict.hazards:
-        warnings.warn(HazardWarning(hazard), stacklevel=2)
+        warn_caller(HazardWarning(hazard))
     return done.stego
 
 

@@ -1,9 +1,9 @@
 """Spreading one message over several images."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 from dcdt_cli.api.arguments import Attach, ImageSource, listed, message_from, opened, thread_count
+from dcdt_cli.api.warning import warn_caller
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
@@ -76,7 +76,7 @@ def embed_spread(
     division = sending.divide(found, request)
     of_covers = {hazard.name: hazard for candidate in found for hazard in candidate.hazards}
     for hazard in (*of_covers.values(), *division.hazards):
-        warnings.warn(HazardWarning(hazard), stacklevel=2)
+        warn_caller(HazardWarning(hazard))
     return (
         sending.embed_part(opened(cover), scheme, part, code, passphrase, threads).stego
         for cover, part in zip(covers, division.parts, strict=True)
