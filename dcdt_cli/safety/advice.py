@@ -32,8 +32,8 @@ _MARGIN = 1.25  # The advice still holds for a detector whose score moves this m
 ALLOWED_DEFLECTION = _DEFLECTION_AT_45_PERCENT / _MARGIN
 
 # The highest sensitivity that was measured on any source.
-_DCDT_PLUS = 0.075
-_OTHER_METHODS = 0.22
+_DCDT_PLUS = 0.095
+_OTHER_METHODS = 0.24
 _WITH_ROUNDING_ERRORS = 0.035
 # That last was measured up to the first of these qualities. By the second, no gain is assumed.
 _QUALITIES = (80, 95)
