@@ -6,7 +6,7 @@ The names in `__all__` are the whole public interface; the submodules are not pa
 import importlib
 from typing import TYPE_CHECKING
 
-from dcdt_cli.errors import (
+from dcdt_cli.support.errors import (
     CapacityError,
     DcdtError,
     Hazard,

@@ -1,6 +1,6 @@
-from dcdt_cli.arrays import AnyArray, Float32, Float64, Int16, UInt8
 from dcdt_cli.coding.pruning import Pruning
 from dcdt_cli.costs.plus.image import PlusImage
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64, Int16, UInt8
 
 def levels() -> list[str]: ...
 def level() -> str: ...

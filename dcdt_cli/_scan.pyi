@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from dcdt_cli.arrays import Int16
 from dcdt_cli.jpeg.layout import Scan
+from dcdt_cli.support.arrays import Int16
 
 def decode(
     header: Scan, planes: Sequence[Int16], tables: Sequence[bytes], data: memoryview

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.errors import Hazard, HazardError
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import sender
 from dcdt_cli.message.frame import Content
@@ -12,7 +11,8 @@ from dcdt_cli.message.keys import KeySource
 from dcdt_cli.message.kinds import Message
 from dcdt_cli.message.sender import CodeOptions
 from dcdt_cli.message.verification import verified_file
-from dcdt_cli.safety import advice, hazards
+from dcdt_cli.sending import advice, hazards
+from dcdt_cli.support.errors import Hazard, HazardError
 
 
 @dataclass(frozen=True)

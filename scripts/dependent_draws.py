@@ -15,12 +15,12 @@ import numpy as np
 from tqdm import tqdm
 
 import dcdt_cli as dcdt
+from dcdt_cli.coding import gibbs
+from dcdt_cli.coding.distortion import flatten
 from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.paper import dependent
 from dcdt_cli.costs.paper.dcdt import hill_costs
-from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
-from dcdt_cli.simulator import gibbs
 
 PAYLOAD, EXPONENT = 0.2, 0.7
 

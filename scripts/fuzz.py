@@ -21,13 +21,13 @@ from sample_cover import landscape
 
 import dcdt_cli as dcdt
 from dcdt_cli.coding import stc
+from dcdt_cli.coding.distortion import symmetric
 from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
-from dcdt_cli.distortion import symmetric
 from dcdt_cli.jpeg import crosscheck, markers, metadata, writer
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
-from dcdt_cli.keystream import subkey
 from dcdt_cli.message import frame, keys, kinds, preamble
+from dcdt_cli.support.keystream import subkey
 
 SHORT_SCRIPTS = [
     "0 1 2: 0 0 0 1; 0: 1 63 0 0;",

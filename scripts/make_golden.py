@@ -4,7 +4,7 @@
 
 The values are dcdt's own results on generated covers, so they show that a result has changed and
 not that it is right. Run this only for a new method or an intended change, and only once
-tests/test_oracles.py passes with the reference data. Read the difference before you commit it.
+tests/costs/test_oracles.py passes with the reference data. Read the difference before you commit.
 """
 
 import io
@@ -19,11 +19,11 @@ import PIL.Image
 
 import dcdt_cli as dcdt
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float64, blocks, tiled
 from dcdt_cli.costs.methods import METHODS
 from dcdt_cli.jpeg.dct import BASIS
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.steganalysis.detectors import DETECTORS
+from dcdt_cli.support.arrays import AnyArray, Float64, blocks, tiled
 
 PATH = Path(__file__).parents[1] / "tests" / "golden.json"
 

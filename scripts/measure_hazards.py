@@ -15,15 +15,15 @@ import numpy as np
 import PIL.Image
 
 import dcdt_cli as dcdt
-from dcdt_cli.arrays import blocks
 from dcdt_cli.batch.inputs import find_inputs
 from dcdt_cli.jpeg.dct import unrounded
 from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.originals.preparation import Preparation
-from dcdt_cli.safety.recompression import was_recompressed
-from dcdt_cli.safety.rounding import decoding_errors, is_near_lossless
+from dcdt_cli.sending.recompression import was_recompressed
+from dcdt_cli.sending.rounding import decoding_errors, is_near_lossless
 from dcdt_cli.steganalysis.extractors.recompression import impossible_shares
+from dcdt_cli.support.arrays import blocks
 
 FIRST = (50, 70, 74, 75, 80, 85, 88, 90, 92, 94, 95, 97)
 SECOND = (75, 80, 90, 92, 95, 98)
@@ -59,7 +59,7 @@ def least_error(attack, covers, stegos):
 
 
 def flagged(test, covers):
-    return 100 * np.mean([test(planes_of(cover)[0]) for cover in covers])
+    return 100 * np.mean([test(cover) for cover in covers])
 
 
 def table(header, rows):

@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from scipy.stats import spearmanr
 
 import dcdt_cli as dcdt
-from dcdt_cli.arrays import blocks
 from dcdt_cli.batch.inputs import find_inputs, kind_by_suffix
 from dcdt_cli.costs.baselines import gued, uerd
 from dcdt_cli.costs.filters.separable import block_sums, correlate
@@ -21,6 +20,7 @@ from dcdt_cli.costs.paper.dcdt import hill
 from dcdt_cli.jpeg.dct import decoded
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.support.arrays import blocks
 
 PAYLOAD = 0.4
 TIMED = ("uerd", "juniward", "gued", "bet-hill", "dcdt-hill")

@@ -15,13 +15,14 @@ from tqdm import tqdm
 
 import dcdt_cli as dcdt
 from dcdt_cli.batch.inputs import kind_by_suffix
+from dcdt_cli.coding import gibbs
+from dcdt_cli.coding.distortion import WET, flatten, symmetric
 from dcdt_cli.costs import exponents
 from dcdt_cli.costs.plus.base import base_costs
 from dcdt_cli.costs.plus.image import PlusImage
 from dcdt_cli.costs.plus.network import ODD_INPUTS, Network, constants_of, inputs_of
-from dcdt_cli.distortion import WET, flatten, symmetric
-from dcdt_cli.jpeg.image import Plane, planes_of
-from dcdt_cli.simulator import gibbs
+from dcdt_cli.jpeg.image import planes_of
+from dcdt_cli.jpeg.plane import Plane
 
 UNITS = 24
 CROPS, CROP_SIDE = 30, 256  # from each camera photo

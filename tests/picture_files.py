@@ -11,8 +11,9 @@ import pytest
 import tifffile
 from samples import jpeg, photo, to_bytes
 
-from dcdt_cli.errors import ImageError
 from dcdt_cli.originals.load import load
+from dcdt_cli.originals.precover import original_of
+from dcdt_cli.support.errors import ImageError
 
 RGB = photo(40, 56, colour=True, top=100, left=170)
 GRAY = np.ascontiguousarray(RGB[..., 1])
@@ -108,7 +109,7 @@ def assert_shows(data, expected, within=0.7):
     theirs = pixels_of(jpeg(np.round(expected).astype(np.uint8), quality=100))
     assert ours.shape == theirs.shape
     assert abs(ours - theirs).mean() < within
-    return image._origin
+    return original_of(image)
 
 
 def assert_refused(data, cause):

@@ -1,5 +1,5 @@
 /* Arithmetic-coded scans, sequential (ITU-T T.81, F.1.4) and progressive (G.1.3).
- * tests/test_jpeg_structure.py checks that libjpeg writes the same bytes.
+ * tests/jpeg/test_jpeg_structure.py checks that libjpeg writes the same bytes.
  *
  * One statement of the model serves both directions: each decision passes in the true answer,
  * which a decoder ignores, and goes on with the answer that comes back. */

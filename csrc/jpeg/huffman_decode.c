@@ -1,6 +1,6 @@
 /* Huffman decoding of sequential scans (ITU-T T.81, F.2.2) and progressive ones (G.2).
- * tests/test_jpeg_structure.py checks the coefficients against libjpeg's, and
- * tests/test_jpeg_refusals.py that damage is an error. */
+ * tests/jpeg/test_jpeg_structure.py checks the coefficients against libjpeg's, and
+ * tests/jpeg/test_jpeg_refusals.py that damage is an error. */
 #include "walk.h"
 
 enum {

@@ -1,5 +1,5 @@
 /* Huffman encoding of sequential scans (ITU-T T.81, F.1.2) and progressive ones (G.1.2).
- * tests/test_jpeg_structure.py checks that libjpeg writes the same bytes. */
+ * tests/jpeg/test_jpeg_structure.py checks that libjpeg writes the same bytes. */
 #include "walk.h"
 
 enum {

@@ -1,5 +1,5 @@
 /* JPEG's adaptive binary arithmetic coder, known as the QM coder (ITU-T T.81, annex D).
- * tests/test_jpeg_structure.py checks that libjpeg writes the same bytes.
+ * tests/jpeg/test_jpeg_structure.py checks that libjpeg writes the same bytes.
  *
  * Each decision splits an interval in proportion to an estimate of its odds, and keeps one part.
  * The coded bytes are a number inside the final interval. The names a, c, ct and qe are the

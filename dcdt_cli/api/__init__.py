@@ -9,10 +9,10 @@ from dcdt_cli.api.hiding import capacity, embed, inspect
 from dcdt_cli.api.images import read, write
 from dcdt_cli.api.research import cost, features, probabilities, simulate
 from dcdt_cli.api.spread import capacity_spread, embed_spread
-from dcdt_cli.distortion import Costs
+from dcdt_cli.coding.distortion import Costs
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message.passphrases import generate_passphrase
-from dcdt_cli.safety.inspection import Inspection
+from dcdt_cli.sending.inspection import Inspection
 
 __all__ = [
     "Costs",

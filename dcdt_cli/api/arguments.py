@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from dcdt_cli.api.images import read
 from dcdt_cli.api.warning import warn_caller
-from dcdt_cli.cores import core_count
-from dcdt_cli.errors import UsageError
-from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import attachment_files, attachments
 from dcdt_cli.message.kinds import Message
+from dcdt_cli.support.cores import core_count
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import StrPath
 
 ImageSource = Image | StrPath
 Attach = StrPath | Sequence[StrPath] | Mapping[str, bytes]

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, frozen
 from dcdt_cli.jpeg.assembly import assemble
 from dcdt_cli.jpeg.coefficients import checked_planes, checked_tables
-from dcdt_cli.jpeg.image import Image, Plane
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.originals.precover import FreshCover
+from dcdt_cli.support.arrays import AnyArray, frozen
 
 
 def from_coefficients(
@@ -68,11 +70,13 @@ def from_coefficients(
         Plane(frozen(array), frozen(table.astype(np.float32)))
         for array, table in zip(arrays, checked_tables(quant_tables, len(arrays)), strict=True)
     ]
-    if precover is not None:
-        from dcdt_cli.originals.precover import with_rounding_errors
+    image = assemble(planes, size)
+    if precover is None:
+        return image
+    from dcdt_cli.originals.arrays import precover_from
 
-        planes[0] = with_rounding_errors(planes[0], np.asarray(precover))
-    return assemble(planes, size)
+    known = precover_from(np.asarray(precover), planes[0])
+    return FreshCover(tuple(planes), image._source, (known,))
 
 
 def as_image(image: Any) -> Image:

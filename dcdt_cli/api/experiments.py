@@ -7,16 +7,16 @@ from typing import Any
 from dcdt_cli.api.arguments import thread_count
 from dcdt_cli.api.warning import warn_caller
 from dcdt_cli.batch.runner import Batch
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
-from dcdt_cli.errors import DcdtError, UsageError
-from dcdt_cli.files import StrPath
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
 from dcdt_cli.steganalysis import tuning
 from dcdt_cli.steganalysis.cache import Cache, default_folder, limit_of
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.experiment import NETWORK_STEPS
+from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.files import StrPath
 from dcdt_cli.workflows import evaluate as evaluating
 from dcdt_cli.workflows import tune_p as searching
 from dcdt_cli.workflows.experiments import ExperimentOptions

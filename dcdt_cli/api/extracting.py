@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from dcdt_cli.api.arguments import ImageSource, opened, thread_count
 from dcdt_cli.api.arrays import as_image
-from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import attachment_files, attachments, receiver
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.kinds import Message
 from dcdt_cli.spread import gathering
+from dcdt_cli.support.files import StrPath
 
 
 def extract(
@@ -44,7 +44,7 @@ def extract(
     --------
     >>> dcdt.extract(dcdt.read("cover.jpg"))
     Traceback (most recent call last):
-    dcdt_cli.errors.NoMessageError: no message found: ...
+    dcdt_cli.support.errors.NoMessageError: no message found: ...
     """
     return attachments.sole_content(_message(stego, passphrase, thread_count(jobs)))
 

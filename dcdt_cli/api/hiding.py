@@ -9,15 +9,15 @@ from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.errors import HazardWarning
-from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import capacity as limits
 from dcdt_cli.message import keys
 from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.message.sender import CodeOptions
-from dcdt_cli.safety import inspection
-from dcdt_cli.safety.inspection import Inspection
+from dcdt_cli.sending import inspection
+from dcdt_cli.sending.inspection import Inspection
+from dcdt_cli.support.errors import HazardWarning
+from dcdt_cli.support.files import StrPath
 
 
 def embed(

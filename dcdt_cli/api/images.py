@@ -5,14 +5,14 @@ from typing import BinaryIO
 
 import numpy as np
 
-from dcdt_cli import files
 from dcdt_cli.api.arrays import as_image
-from dcdt_cli.arrays import AnyArray
-from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.originals import load
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.support import files
+from dcdt_cli.support.arrays import AnyArray
+from dcdt_cli.support.files import StrPath
 
 
 def read(
@@ -79,7 +79,7 @@ def read(
 
 
 def _from_pixels(pixels: AnyArray, quality: int | None, resize: int | None) -> Image:
-    from dcdt_cli.originals.precover import picture_of
+    from dcdt_cli.originals.arrays import picture_of
 
     if quality is None and resize is None:
         raise TypeError("pass quality= to compress pixels; for coefficients, use from_coefficients")

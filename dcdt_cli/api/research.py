@@ -6,21 +6,21 @@ import numpy as np
 
 from dcdt_cli.api.arguments import thread_count
 from dcdt_cli.api.arrays import as_image
-from dcdt_cli.arrays import AnyArray, Float32, as_tiled, frozen
+from dcdt_cli.coding.distortion import Costs
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
+from dcdt_cli.costs import simulation as sender
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.distortion import Costs
-from dcdt_cli.errors import UsageError
-from dcdt_cli.files import StrPath
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.simulator import sender
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.selection_channel import selection_channel
+from dcdt_cli.support.arrays import AnyArray, Float32, as_tiled, frozen
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import StrPath
 
 
 def cost(

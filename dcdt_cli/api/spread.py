@@ -8,13 +8,13 @@ from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.embedding import Request
-from dcdt_cli.errors import HazardWarning
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import keys
 from dcdt_cli.message.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.message.sender import CodeOptions
 from dcdt_cli.spread import sending
 from dcdt_cli.spread.allocation import Album, AlbumSizes, Survey
+from dcdt_cli.support.errors import HazardWarning
 
 
 def embed_spread(

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from dcdt_cli import progress
+from dcdt_cli.support import progress
 
 _PATIENCE_SECONDS = 2.0  # Quicker work shows nothing.
 _REDRAW_SECONDS = 0.2

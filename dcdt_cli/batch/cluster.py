@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from dcdt_cli.batch import remote
-from dcdt_cli.errors import DcdtError
-from dcdt_cli.job import Job, attempt
+from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.support.job import Job, attempt
 
 _AHEAD_PER_THREAD = 4
 _CONNECT_SECONDS = 10

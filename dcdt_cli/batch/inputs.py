@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from dcdt_cli import files
-from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg import formats
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.support import files
+from dcdt_cli.support.errors import ImageError, UsageError
 
 STREAM = "-"
 """The name of standard input or standard output."""

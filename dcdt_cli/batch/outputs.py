@@ -3,9 +3,9 @@
 import os
 from collections.abc import Callable, Sequence
 
-from dcdt_cli import files
 from dcdt_cli.batch.inputs import JPEG_SUFFIXES, STREAM, Input
-from dcdt_cli.errors import DcdtError, UsageError
+from dcdt_cli.support import files
+from dcdt_cli.support.errors import DcdtError, UsageError
 
 _OUTPUT_SUFFIXES = (*JPEG_SUFFIXES, ".png", ".npy", ".npz", ".mat", ".bin")
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from dcdt_cli import files
 from dcdt_cli.batch import outputs
 from dcdt_cli.batch.inputs import STREAM, Input
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import DcdtError
-from dcdt_cli.job import Job, attempt
+from dcdt_cli.support import files
+from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.support.job import Job, attempt
 
 Report = TypeVar("Report")
 _Loaded = TypeVar("_Loaded")

@@ -8,8 +8,8 @@ import pickle
 import platform
 
 from dcdt_cli import __version__
-from dcdt_cli.fingerprint import source_fingerprint
-from dcdt_cli.job import attempt
+from dcdt_cli.support.fingerprint import source_fingerprint
+from dcdt_cli.support.job import attempt
 
 _THIS_MODULE = f"__import__('importlib').import_module('{__name__}')"
 IDENTIFY = f"{_THIS_MODULE}.identity()"

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from dcdt_cli import files
 from dcdt_cli.batch import bars
 from dcdt_cli.batch.inputs import STREAM
-from dcdt_cli.errors import DcdtError, UsageError
-from dcdt_cli.job import Job
+from dcdt_cli.support import files
+from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.job import Job
 
 
 class Reporter(Protocol):

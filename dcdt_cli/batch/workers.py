@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from dcdt_cli.errors import DcdtError
-from dcdt_cli.job import Job
+from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.support.job import Job
 
 _FILES_PER_WORKER = 3
 _FILES_TO_SPARE = 24

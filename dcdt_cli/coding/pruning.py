@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import Float64
-from dcdt_cli.distortion import WET, Costs
-from dcdt_cli.simulator import gibbs
-from dcdt_cli.simulator.histogram import CostHistogram
+from dcdt_cli.coding import gibbs
+from dcdt_cli.coding.distortion import WET, Costs
+from dcdt_cli.coding.histogram import CostHistogram
+from dcdt_cli.support.arrays import Float64
 
 # The elements left out are those in which an optimal code would put this share of the payload.
 # On a phone's photo, leaving them out raised the distortion by under 0.2%.

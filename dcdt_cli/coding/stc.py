@@ -15,14 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli import _kernels, keystream
-from dcdt_cli.arrays import AnyArray, Index, Int16, UInt8
+from dcdt_cli import _kernels
 from dcdt_cli.coding import trellis
+from dcdt_cli.coding.distortion import Costs
 from dcdt_cli.coding.pruning import Pruning
 from dcdt_cli.coding.trellis import COLUMN, FORBIDDEN
-from dcdt_cli.distortion import Costs
-from dcdt_cli.errors import UsageError
-from dcdt_cli.threads import run_all, spans
+from dcdt_cli.support import keystream
+from dcdt_cli.support.arrays import AnyArray, Index, Int16, UInt8
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.threads import run_all, spans
 
 HEIGHTS = range(6, 16)
 """The constraint heights that the kernels have. A trellis of height h has 2^h states."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Index, UInt8
-from dcdt_cli.threads import run_all
+from dcdt_cli.support.arrays import AnyArray, Index, UInt8
+from dcdt_cli.support.threads import run_all
 
 COLUMN = np.dtype([("slot", "u4"), ("move", "u4"), ("word", "u2", 2), ("cost", "i2", 2)])
 """An element that may change, as in csrc/coding/columns.h. It has a word and a cost for each layer.

@@ -3,7 +3,7 @@
 from dcdt_cli.commands.support import cover_options, inspections, run_options
 from dcdt_cli.commands.support.parsing import command, option
 from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.text import counted
+from dcdt_cli.support.text import counted
 from dcdt_cli.workflows.album import sizes_of_files
 from dcdt_cli.workflows.capacity import capacity_of_files
 from dcdt_cli.workflows.covers import CoverOptions

@@ -2,11 +2,11 @@
 
 import click
 
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.commands.support import cover_options, run_options
 from dcdt_cli.commands.support.parsing import OUTPUT, RATE, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.costs.methods import METHODS
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
 from dcdt_cli.workflows.cost import FORMATS, CostOutput, cost_files
 from dcdt_cli.workflows.covers import CoverOptions
 

@@ -14,7 +14,7 @@ from dcdt_cli.commands.support.passphrase_options import PassphraseOptions
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.embedding import Request
 from dcdt_cli.message.sender import CodeOptions
-from dcdt_cli.text import counted
+from dcdt_cli.support.text import counted
 from dcdt_cli.workflows.covers import CoverOptions
 from dcdt_cli.workflows.embed import EmbedOptions, embed_files
 from dcdt_cli.workflows.embed_spread import spread_over_files

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import click
 
 from dcdt_cli.batch.inputs import STREAM
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.commands.support import cover_options, experiment_options, tables
 from dcdt_cli.commands.support.parsing import RATE, RESEARCH, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.costs.methods import METHODS, PAPER_METHOD
-from dcdt_cli.errors import UsageError
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
+from dcdt_cli.support.errors import UsageError
 from dcdt_cli.workflows import evaluate as workflow
 from dcdt_cli.workflows.evaluate import Comparison
 from dcdt_cli.workflows.experiments import ExperimentOptions

@@ -10,9 +10,9 @@ from dcdt_cli.commands.support.console import Console, paths_of
 from dcdt_cli.commands.support.parsing import OUTPUT, bundle, command, option
 from dcdt_cli.commands.support.passphrase_options import PassphraseOptions
 from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.errors import UsageError
 from dcdt_cli.message.kinds import Kind
-from dcdt_cli.text import counted, is_control
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.text import counted, is_control
 from dcdt_cli.workflows.extract import Delivery, ExtractReport, extract_files, extract_spread
 
 

@@ -1,9 +1,9 @@
 """dcdt features"""
 
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.commands.support import cover_options, experiment_options, run_options
 from dcdt_cli.commands.support.parsing import RATE, RESEARCH, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
 from dcdt_cli.workflows.features import FeatureOptions, save_features
 
 

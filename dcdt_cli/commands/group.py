@@ -9,8 +9,8 @@ import click
 
 from dcdt_cli import __version__, _kernels
 from dcdt_cli.commands.support import console
-from dcdt_cli.errors import UsageError
-from dcdt_cli.job import explained
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.job import explained
 
 COMMANDS = (
     "inspect",

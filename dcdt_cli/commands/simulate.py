@@ -5,7 +5,7 @@ import click
 from dcdt_cli.commands.support import cover_options, run_options
 from dcdt_cli.commands.support.parsing import RATE, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.text import counted
+from dcdt_cli.support.text import counted
 from dcdt_cli.workflows.simulate import SimulateOptions, simulate_files
 
 

@@ -1,14 +1,14 @@
 """dcdt tune-p"""
 
 from dcdt_cli.batch.inputs import STREAM
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.commands.support import cover_options, experiment_options, tables
 from dcdt_cli.commands.support.parsing import OUTPUT, RATE, bundle, command, option
 from dcdt_cli.commands.support.run_options import Run
 from dcdt_cli.costs import exponents
 from dcdt_cli.costs.methods import METHODS, PAPER_METHOD
-from dcdt_cli.errors import UsageError
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
 from dcdt_cli.steganalysis import tuning
+from dcdt_cli.support.errors import UsageError
 from dcdt_cli.workflows import tune_p as workflow
 from dcdt_cli.workflows.experiments import ExperimentOptions
 from dcdt_cli.workflows.result_files import ResultFiles

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, UInt8, as_tiled, fills_blocks
+from dcdt_cli.coding.distortion import WET, Costs, symmetric
 from dcdt_cli.costs.paper.dcdt import from_spatial
-from dcdt_cli.distortion import WET, Costs, symmetric
-from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.dct import decoded
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import AnyArray, Float32, UInt8, as_tiled, fills_blocks
+from dcdt_cli.support.errors import UsageError
 
 SpatialCost = AnyArray | Callable[[UInt8], AnyArray]
 ReadyCosts = AnyArray | tuple[AnyArray, AnyArray]

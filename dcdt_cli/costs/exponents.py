@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.errors import UsageError
-from dcdt_cli.files import StrPath, read_text
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import StrPath, read_text
 
 LARGEST = 10.0
 _FORMAT = "dcdt-exponent-rule"

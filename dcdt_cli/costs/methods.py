@@ -9,7 +9,7 @@ from dcdt_cli.costs import exponents
 from dcdt_cli.costs.exponents import Rule
 from dcdt_cli.costs.model import CostFunction
 from dcdt_cli.costs.paper import dependent
-from dcdt_cli.errors import UsageError
+from dcdt_cli.support.errors import UsageError
 
 
 class Method(NamedTuple):
@@ -29,8 +29,8 @@ class Method(NamedTuple):
     """A quicker method that puts about as many changes in each image."""
     has_cap: bool = True
     """Whether its wet costs are only a cap on high ones, which the original simulators pay."""
-    uses_rounding_errors: bool = False
-    """Whether it takes a plane's rounding errors into account itself."""
+    uses_precover: bool = False
+    """Whether it uses `context.precover` itself. Other methods have their costs scaled by it."""
 
     def load(self, parameters: object | None) -> CostFunction:
         """The function, bound to `parameters` if there are any."""
@@ -62,7 +62,7 @@ METHODS = {
         exponents.PLUS,
         needs_payload=True,
         builds_on="dcdt-hill",
-        uses_rounding_errors=True,
+        uses_precover=True,
     ),
     "uerd": Method("baselines.uerd.costs"),
     "juniward": Method("baselines.juniward.costs"),

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dcdt_cli.distortion import Costs
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.coding.distortion import Costs
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.originals.precover import Precover
 
 
 class Context(NamedTuple):
@@ -15,6 +16,7 @@ class Context(NamedTuple):
     payload: float  # in bits per non-zero AC coefficient (bpnzAC)
     key: bytes  # the source of any random draws
     threads: int
+    precover: Precover | None = None  # unless it is unknown, or is not to be used
 
 
 CostFunction = Callable[[Plane, Context], Costs]

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from dcdt_cli.coding.distortion import WET, Costs
 from dcdt_cli.costs import custom, exponents
-from dcdt_cli.distortion import WET, Costs
-from dcdt_cli.errors import DcdtError, UsageError
 from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.support.errors import DcdtError, UsageError
 
 Function = Callable[..., Any]
 

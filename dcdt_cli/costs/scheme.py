@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dcdt_cli import keystream, progress
+from dcdt_cli.coding.distortion import WET, Costs
+from dcdt_cli.coding.payload import check_payload
 from dcdt_cli.costs import custom, exponents
 from dcdt_cli.costs.methods import (
     MESSAGE_METHOD,
@@ -16,13 +17,14 @@ from dcdt_cli.costs.methods import (
 from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.own_method import Function, OwnMethod
 from dcdt_cli.costs.side_information import informed
-from dcdt_cli.distortion import WET, Costs
-from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg.assembly import assemble
 from dcdt_cli.jpeg.coefficients import LARGEST_COEFFICIENT
-from dcdt_cli.jpeg.image import Image, Plane, planes_of
-from dcdt_cli.simulator.payload import check_payload
-from dcdt_cli.threads import SMALL
+from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.originals.precover import Precover, precover_of
+from dcdt_cli.support import keystream, progress
+from dcdt_cli.support.errors import ImageError, UsageError
+from dcdt_cli.support.threads import SMALL
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +114,9 @@ class Scheme:
         """The scheme whose costs this one adjusts. They say where the changes go, more quickly."""
         return replace(self, method=self.traits.builds_on or self.as_public().method)
 
-    def is_informed(self, plane: Plane) -> bool:
-        """Whether the costs of `plane` will use its rounding errors."""
-        return plane.rounding_error is not None and self.side_informed and self.costs is None
+    def precover_in_use(self, image: Image, plane: int = 0) -> Precover | None:
+        """The precover of a plane, if the costs will use it."""
+        return precover_of(image, plane) if self.side_informed and self.costs is None else None
 
     def costs_of(self, image: Image, payload: float, key: bytes, threads: int = 1) -> list[Costs]:
         """The costs of each plane in use. Some methods need the `payload` and a random `key`."""
@@ -127,7 +129,8 @@ class Scheme:
         costs = []
         for index, plane in enumerate(planes):
             plane_key = keystream.subkey(key, f"trial {index}")
-            context = Context(exponent, image.quality, payload, plane_key, threads)
+            precover = self.precover_in_use(image, index)
+            context = Context(exponent, image.quality, payload, plane_key, threads, precover)
             rho = self._plane_costs(image, plane, context)
             if not self.cap_is_wet and self.traits.has_cap:
                 rho = Costs(*(np.minimum(one_way, np.float32(WET / 2)) for one_way in rho))
@@ -138,8 +141,6 @@ class Scheme:
         if self.costs is not None:
             return custom.ready(self.costs, plane)
         is_first = plane is planes_of(image)[0]
-        if plane.rounding_error is not None and not self.side_informed:
-            plane = replace(plane, rounding_error=None)
         method = self.traits
         if isinstance(self.method, OwnMethod):
             shown = image if is_first else assemble([plane])
@@ -149,9 +150,9 @@ class Scheme:
             rho = custom.spatial(self.spatial_cost, plane, size, context.exponent)
         else:
             rho = method.load(self.parameters)(plane, context)
-        if plane.rounding_error is None or method.uses_rounding_errors:
+        if context.precover is None or method.uses_precover:
             return rho
-        return informed(rho, plane.rounding_error)
+        return informed(rho, context.precover.rounding_error)
 
 
 def _check_unlocked(luminance: Plane) -> None:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32
-from dcdt_cli.distortion import WET, Costs, scaled
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.coding.distortion import WET, Costs, scaled
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.originals.precover import Precover
+from dcdt_cli.support.arrays import Float32
 
 _CHEAPEST = 0.01  # of the plain cost, so that a flat area never becomes free
 _HALF = 0.4999
@@ -21,16 +22,16 @@ def informed(costs: Costs, error: Float32) -> Costs:
     return Costs(plus, minus)
 
 
-def from_thresholds(plane: Plane) -> Float32:
+def from_thresholds(plane: Plane, precover: Precover) -> Float32:
     """The rounding errors, shifted so that ±½ lies where the encoder really changed its answer.
 
     Without the shift, the coefficients that libjpeg rounded outwards by mistake would be the
     cheapest of all, and all their changes would lead towards zero. CC-JRM sees that at any payload.
     """
-    error = np.asarray(plane.rounding_error)
-    if not plane.rounding_bias:
+    error, bias = precover.rounding_error, precover.rounding_bias
+    if not bias:
         return error
-    shift = np.tile(np.float32(plane.rounding_bias) / plane.steps, error.shape[1] // 8)
+    shift = np.tile(np.float32(bias) / plane.steps, error.shape[1] // 8)
     outwards = np.sign(error + plane.coefficients).reshape(-1, *shift.shape)
     outwards *= shift
     return np.asarray(error + outwards.reshape(error.shape))

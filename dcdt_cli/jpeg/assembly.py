@@ -7,13 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from dcdt_cli.arrays import fills_blocks
-from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg import markers, reader, script, segments
 from dcdt_cli.jpeg.huffman import STANDARD_TABLES
-from dcdt_cli.jpeg.image import Image, Plane, Source
+from dcdt_cli.jpeg.image import Image, Source
 from dcdt_cli.jpeg.layout import DC_SLOTS, Component
-from dcdt_cli.limits import LIBJPEG_LARGEST_SIDE
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import fills_blocks
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.limits import LIBJPEG_LARGEST_SIDE
 
 _BASELINE, _EXTENDED = 0xC0, 0xC1
 _JFIF = b"JFIF\0" + struct.pack(">BBBHHBB", 1, 1, 0, 1, 1, 0, 0)

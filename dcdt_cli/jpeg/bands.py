@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dcdt_cli import _scan
-from dcdt_cli.arrays import Int16
 from dcdt_cli.jpeg.image import ScanStyle
 from dcdt_cli.jpeg.layout import Scan
-from dcdt_cli.threads import SMALL, run_all, spans
+from dcdt_cli.support.arrays import Int16
+from dcdt_cli.support.threads import SMALL, run_all, spans
 
 _MARKERS = 8
 _LAST_MARKER = b"\xff\xd7"

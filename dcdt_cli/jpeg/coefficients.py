@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Int16, as_tiled
-from dcdt_cli.errors import UsageError
+from dcdt_cli.support.arrays import AnyArray, Int16, as_tiled
+from dcdt_cli.support.errors import UsageError
 
 LARGEST_COEFFICIENT = 1023
 _LARGEST_STEP = 65535

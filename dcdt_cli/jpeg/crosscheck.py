@@ -10,7 +10,7 @@ import numpy as np
 
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.jpeg.segments import DNL, END_OF_IMAGE, METADATA, SOS, START_OF_IMAGE
-from dcdt_cli.limits import LIBJPEG_LARGEST_SIDE
+from dcdt_cli.support.limits import LIBJPEG_LARGEST_SIDE
 
 _LIBJPEG_BLOCKS_IN_MCU = 10
 

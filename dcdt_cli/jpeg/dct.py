@@ -1,14 +1,10 @@
 """The discrete cosine transform (DCT) of 8×8 blocks, between coefficients and pixels."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float32, Float64
-
-if TYPE_CHECKING:
-    from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
 
 _ONES = np.ones((8, 8), np.float32)
 
@@ -39,14 +35,14 @@ def transform(
     return out
 
 
-def decoded(plane: "Plane") -> Float32:
+def decoded(plane: Plane) -> Float32:
     """Compute the pixels, 0 to 255, exactly as libjpeg's default integer decoder gives them."""
     out = np.empty(plane.coefficients.shape, np.float32)
     _kernels.decode(plane.coefficients, plane.steps, out)
     return out
 
 
-def unrounded(plane: "Plane") -> Float32:
+def unrounded(plane: Plane) -> Float32:
     """Compute the pixels less 128, without rounding them or clipping them to their range."""
     return transform(plane.coefficients, BASIS.T, before=plane.steps)
 

@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray
 from dcdt_cli.jpeg.layout import DC_SLOTS
+from dcdt_cli.support.arrays import AnyArray
 
 _DC_SYMBOLS = bytes(range(12))
 _AC_SYMBOLS = frozenset({0x00, 0xF0} | {16 * r + s for r in range(16) for s in range(1, 11)})

@@ -1,64 +1,20 @@
 """The image type, which is an immutable value, and the parts that it is made of."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float32, Int16, frozen
-from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.coefficients import checked_planes
 from dcdt_cli.jpeg.layout import Layout
 from dcdt_cli.jpeg.padding import Padding
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.jpeg.quality import estimate_quality
-
-
-class Statistics(NamedTuple):
-    """A plane's count of non-zero AC coefficients, its largest magnitude, and a checksum."""
-
-    nzac: int
-    largest: int
-    checksum: int
-
-
-@dataclass(frozen=True, eq=False)
-class Plane:
-    """One colour component of an image.
-
-    Attributes
-    ----------
-    coefficients : (H, W) int16 array
-        The quantized DCT coefficients, with each 8×8 block in the place of its pixels.
-    steps : (8, 8) float32 array
-        The quantization step of each mode, that is, of each position in a block.
-    rounding_error : (H, W) float32 array or None
-        The unrounded coefficients less the rounded ones, if dcdt compressed the picture itself.
-    locked : (8, 8) bool array or None
-        The modes that can't change by ±1, because the file's progressive scans never code their
-        lowest bit. It is None if there are none, as in nearly every file.
-    rounding_bias : float
-        What the encoder in effect added to each DCT value's magnitude before it rounded.
-    """
-
-    coefficients: Int16
-    steps: Float32
-    rounding_error: Float32 | None = None
-    locked: AnyArray | None = None
-    rounding_bias: float = 0.0
-
-    @cached_property
-    def statistics(self) -> Statistics:
-        """What one pass over the coefficients finds."""
-        return Statistics(*_kernels.statistics(self.coefficients))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Unpickled arrays are writable, so they are frozen again."""
-        for name, value in state.items():
-            self.__dict__[name] = frozen(value) if isinstance(value, np.ndarray) else value
+from dcdt_cli.support.arrays import AnyArray, Int16, frozen
+from dcdt_cli.support.errors import UsageError
 
 
 class ScanStyle(NamedTuple):
@@ -86,15 +42,6 @@ class Source(NamedTuple):
     def coded_end(self) -> int:
         """Where the last scan's coded data ends. The end marker and any trailer follow."""
         return self.layout.scans[-1].start + self.styles[-1].length
-
-
-class Origin(NamedTuple):
-    """The picture that an image was compressed from, when dcdt compressed it."""
-
-    kind: str  # the file's format, as `formats.identify` names it
-    lossy: bool  # whether that file had been through lossy compression
-    scale: float  # the image's long side over the picture's; 1 if it was not scaled down
-    notes: tuple[str, ...] = ()  # whole sentences on what the user should know of the conversion
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +88,6 @@ class Image:
 
     _planes: tuple[Plane, ...] = field(repr=False)
     _source: Source = field(repr=False)
-    _origin: Origin | None = field(default=None, repr=False)
 
     def __repr__(self) -> str:
         size = f"{self.width}x{self.height}x{len(self._planes)}"
@@ -264,4 +210,4 @@ def with_coefficients(image: Image, arrays: Sequence[Int16]) -> Image:
     """Return the image with its first planes replaced by `arrays`, which become read-only."""
     coefficients = [*map(frozen, arrays), *image.coefficients[len(arrays) :]]
     pairs = zip(coefficients, image._planes, strict=False)
-    return replace(image, _planes=tuple(Plane(new, p.steps, locked=p.locked) for new, p in pairs))
+    return Image(tuple(Plane(new, old.steps, old.locked) for new, old in pairs), image._source)

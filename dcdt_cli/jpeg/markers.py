@@ -2,7 +2,6 @@
 
 import struct
 
-from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg import formats
 from dcdt_cli.jpeg.layout import DC_SLOTS, Component, Frame, Layout, Scan, ScanComponent
 from dcdt_cli.jpeg.refusals import damaged, truncated, unsupported
@@ -22,7 +21,8 @@ from dcdt_cli.jpeg.segments import (
     next_segment,
 )
 from dcdt_cli.jpeg.tables import Tables
-from dcdt_cli.limits import MAX_PIXELS, MAX_SCANS, MAX_SEGMENTS
+from dcdt_cli.support.errors import ImageError
+from dcdt_cli.support.limits import MAX_PIXELS, MAX_SCANS, MAX_SEGMENTS
 
 # The markers of the frames that we read, and whether each is (progressive, arithmetic).
 _FRAMES = {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import Int16
+from dcdt_cli.support.arrays import Int16
 
 
 class Padding(NamedTuple):

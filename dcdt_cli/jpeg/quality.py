@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray
+from dcdt_cli.support.arrays import AnyArray
 
 # ITU-T T.81, table K.1.
 _LUMINANCE = np.array(

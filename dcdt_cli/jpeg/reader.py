@@ -9,13 +9,14 @@ import re
 import numpy as np
 
 from dcdt_cli import _scan
-from dcdt_cli.arrays import Float32, Int16, frozen
 from dcdt_cli.jpeg import bands, markers, padding, script
-from dcdt_cli.jpeg.image import Image, Plane, ScanStyle, Source
+from dcdt_cli.jpeg.image import Image, ScanStyle, Source
 from dcdt_cli.jpeg.layout import Layout, Scan
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.jpeg.pointers.model import Trailer
 from dcdt_cli.jpeg.pointers.trailers import samsung_parts
 from dcdt_cli.jpeg.refusals import damaged, truncated
+from dcdt_cli.support.arrays import Float32, Int16, frozen
 
 _LEGAL_TAIL = re.compile(rb"(?:\xff[\xd0-\xd7]?)*+")  # fill bytes and spare restart markers
 _MOST_JUNK_BYTES = 16  # that a webcam leaves after a scan, in place of padding

@@ -1,6 +1,6 @@
 """The errors for JPEG files that can't be used, each with what to try next."""
 
-from dcdt_cli.errors import ImageError
+from dcdt_cli.support.errors import ImageError
 
 
 def damaged(cause: str) -> ImageError:

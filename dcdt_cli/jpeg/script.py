@@ -7,8 +7,8 @@ bit, or leave out a band.
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Int16, blocks, frozen
 from dcdt_cli.jpeg.refusals import damaged
+from dcdt_cli.support.arrays import AnyArray, Int16, blocks, frozen
 
 # The row-major index in a block of each mode, in the zigzag order that the headers use.
 ZIGZAG = sorted(range(64), key=lambda i: (d := i // 8 + i % 8, i if d % 2 else -i))

@@ -10,7 +10,7 @@ from dcdt_cli.jpeg.huffman import STANDARD_TABLES
 from dcdt_cli.jpeg.layout import DC_SLOTS, Table
 from dcdt_cli.jpeg.refusals import damaged
 from dcdt_cli.jpeg.segments import DAC, Segment
-from dcdt_cli.limits import MAX_SCANS
+from dcdt_cli.support.limits import MAX_SCANS
 
 _DEFAULT_CONDITIONING = (b"\x10",) * DC_SLOTS + (b"\x05",) * DC_SLOTS  # T.81, F.1.4.4
 _CODE_LENGTHS = 16

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from dcdt_cli import _scan
-from dcdt_cli.arrays import AnyArray, Int16
-from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg import bands, huffman, script, segments
 from dcdt_cli.jpeg.image import Image, ScanStyle, Source, planes_of
 from dcdt_cli.jpeg.layout import DC_SLOTS, Layout, Scan
 from dcdt_cli.jpeg.pointers import relocation
 from dcdt_cli.jpeg.pointers.relocation import Edit
+from dcdt_cli.support.arrays import AnyArray, Int16
+from dcdt_cli.support.errors import ImageError
 
 
 def encode(image: Image, threads: int = 1) -> bytes:

@@ -4,12 +4,12 @@ import os
 import stat
 from collections.abc import Callable, Iterator, Sequence
 
-from dcdt_cli import files
-from dcdt_cli.errors import DcdtError, UsageError
-from dcdt_cli.files import StrPath
-from dcdt_cli.limits import MAX_ATTACHMENTS, MAX_MESSAGE_BYTES
 from dcdt_cli.message.attachments import Attachments, folders_of
 from dcdt_cli.message.kinds import too_long
+from dcdt_cli.support import files
+from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.files import StrPath
+from dcdt_cli.support.limits import MAX_ATTACHMENTS, MAX_MESSAGE_BYTES
 
 
 def collect(paths: Sequence[StrPath], warn: Callable[[str], None]) -> Attachments:

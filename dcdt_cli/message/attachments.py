@@ -7,9 +7,9 @@ folder that they are restored into, and that don't contradict each other.
 import io
 from collections.abc import Mapping
 
-from dcdt_cli.errors import UsageError
-from dcdt_cli.limits import MAX_ATTACHMENTS, MAX_NAME_BYTES
 from dcdt_cli.message.kinds import Kind, Message, malformed
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.limits import MAX_ATTACHMENTS, MAX_NAME_BYTES
 
 Attachments = Mapping[str, bytes | None]
 """The content of each file, or None for a folder, by its path with "/" between the names."""

@@ -6,16 +6,16 @@ are dry, which is to say free to change.
 
 import numpy as np
 
-from dcdt_cli.arrays import Index
+from dcdt_cli.coding.distortion import WET, Costs, flatten
+from dcdt_cli.coding.histogram import CostHistogram
+from dcdt_cli.coding.payload import payload_bits
 from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.distortion import WET, Costs, flatten
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
-from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import preamble
 from dcdt_cli.message.frame import FRAMING_BYTES, TAG_BYTES
-from dcdt_cli.simulator.histogram import CostHistogram
-from dcdt_cli.simulator.payload import payload_bits
+from dcdt_cli.support.arrays import Index
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
 DEFAULT_MAX_PAYLOAD = 0.5
 _ROUNDS = 8

@@ -11,9 +11,9 @@ from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 
 from dcdt_cli.coding.stc import HEIGHTS
-from dcdt_cli.keystream import subkey
-from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message.keys import SALT_BYTES
+from dcdt_cli.support.keystream import subkey
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
 _HEADER = struct.Struct("<BBI")
 _HEIGHT, _ALL_CHANNELS, _COMPRESSED, _RESERVED = 0x0F, 0x10, 0x20, 0xC0

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Callable
 from functools import partial
 
-from dcdt_cli.errors import UsageError
-from dcdt_cli.keystream import subkey
-from dcdt_cli.threads import started
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.keystream import subkey
+from dcdt_cli.support.threads import started
 
 SALT_BYTES = 16
 _ARGON2_KIB = 64 * 1024

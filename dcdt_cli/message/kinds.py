@@ -7,9 +7,9 @@ import zlib
 from enum import IntEnum
 from typing import NamedTuple
 
-from dcdt_cli.errors import CapacityError, NoMessageError, UsageError
-from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message.frame import Content
+from dcdt_cli.support.errors import CapacityError, NoMessageError, UsageError
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
 PLAIN_VERSION, KINDED_VERSION = 1, 2
 _RAW_DEFLATE = -15

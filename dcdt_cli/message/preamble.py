@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from dcdt_cli import keystream
-from dcdt_cli.arrays import Index
 from dcdt_cli.coding.stc import Code
 from dcdt_cli.message.frame import PREAMBLE_BYTES
+from dcdt_cli.support import keystream
+from dcdt_cli.support.arrays import Index
 
 BITS = 8 * PREAMBLE_BYTES
 CODE = Code(keystream.subkey(bytes(32), "dcdt preamble code"), BITS, 12)

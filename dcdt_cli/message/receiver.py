@@ -5,17 +5,17 @@ from functools import cache, partial
 
 import numpy as np
 
-from dcdt_cli import progress
-from dcdt_cli.arrays import Int16, join
 from dcdt_cli.coding import stc
-from dcdt_cli.errors import NoMessageError
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.keystream import subkey
 from dcdt_cli.message import frame, keys, kinds, preamble
 from dcdt_cli.message.frame import Content, Header
 from dcdt_cli.message.keys import SALT_BYTES
 from dcdt_cli.message.kinds import Message
-from dcdt_cli.threads import run_all
+from dcdt_cli.support import progress
+from dcdt_cli.support.arrays import Int16, join
+from dcdt_cli.support.errors import NoMessageError
+from dcdt_cli.support.keystream import subkey
+from dcdt_cli.support.threads import run_all
 
 
 def extract(stego: Image, passphrase: str | None, threads: int = 1) -> Message:

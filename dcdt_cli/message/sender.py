@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import Index, Int16, UInt8, join, unjoin
 from dcdt_cli.coding import stc
+from dcdt_cli.coding.distortion import Costs, flatten
 from dcdt_cli.coding.pruning import Pruning, choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.distortion import Costs, flatten
-from dcdt_cli.errors import CapacityError
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
-from dcdt_cli.keystream import subkey
 from dcdt_cli.message import capacity, frame, preamble
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.keys import KeySource
+from dcdt_cli.support.arrays import Index, Int16, UInt8, join, unjoin
+from dcdt_cli.support.errors import CapacityError
+from dcdt_cli.support.keystream import subkey
 
 
 @dataclass(frozen=True)

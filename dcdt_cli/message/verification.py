@@ -1,11 +1,11 @@
 """Making a stego file, and proving that a receiver can read the message from it."""
 
-from dcdt_cli import progress
-from dcdt_cli.errors import DcdtError, ImageError, NoMessageError
 from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.message import receiver
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.sender import Sent
+from dcdt_cli.support import progress
+from dcdt_cli.support.errors import DcdtError, ImageError, NoMessageError
 
 _REPORT = "this is a bug in dcdt, so please report it, and try another cover"
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64
-from dcdt_cli.errors import ImageError
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
+from dcdt_cli.support.errors import ImageError
 
 Conversion = Callable[[Float32], Float32]
 Primaries = tuple[float, ...]  # the chromaticities x and y of white, red, green and blue

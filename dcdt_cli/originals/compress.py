@@ -3,18 +3,19 @@
 import contextlib
 import io
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 import PIL.Image
 
-from dcdt_cli.arrays import AnyArray, Float32, UInt8, frozen
-from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg import dct, reader, writer
-from dcdt_cli.jpeg.image import Image, Plane, planes_of, with_coefficients
-from dcdt_cli.limits import LIBJPEG_LARGEST_SIDE
+from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.originals import colour, quiet
-from dcdt_cli.threads import spans
+from dcdt_cli.originals.precover import FreshCover, Precover
+from dcdt_cli.support.arrays import AnyArray, Float32, UInt8, frozen
+from dcdt_cli.support.errors import ImageError
+from dcdt_cli.support.limits import LIBJPEG_LARGEST_SIDE
+from dcdt_cli.support.threads import spans
 
 _BAND = 128  # rows, which must make whole MCUs
 # libjpeg rounds each DCT value to eighths, and then rounds halves of a step away from zero.
@@ -28,7 +29,7 @@ _YCBCR = (
 )
 
 
-def from_pixels(pixels: UInt8, quality: int) -> Image:
+def from_pixels(pixels: UInt8, quality: int) -> FreshCover:
     """Have libjpeg compress (height, width, channels) pixels, gray or RGB, with its defaults."""
     picture = PIL.Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
     image = reader.decode(_jpeg(picture, quality=quality))
@@ -37,7 +38,9 @@ def from_pixels(pixels: UInt8, quality: int) -> Image:
     return _with_errors(image, _unrounded(bands, planes_of(image)), LIBJPEG_BIAS)
 
 
-def from_bands(bands: Iterable[Float32], size: tuple[int, int], gray: bool, quality: int) -> Image:
+def from_bands(
+    bands: Iterable[Float32], size: tuple[int, int], gray: bool, quality: int
+) -> FreshCover:
     """Compress the floats of `scaling.bands` into the kind of file that libjpeg writes.
 
     libjpeg takes only whole numbers. So it compresses a blank picture of the same size, and our
@@ -117,10 +120,9 @@ def _rounded(exact: Float32) -> AnyArray:
     return rounded.astype(np.int16)
 
 
-def _with_errors(image: Image, exact: list[Float32], bias: float = 0.0) -> Image:
+def _with_errors(image: Image, exact: list[Float32], bias: float = 0.0) -> FreshCover:
     """The image with its rounding errors, which take over the memory of `exact`."""
-    planes = []
-    for plane, error in zip(planes_of(image), exact, strict=True):
-        error -= plane.coefficients
-        planes.append(replace(plane, rounding_error=frozen(error), rounding_bias=bias))
-    return replace(image, _planes=tuple(planes))
+    for values, coefficients in zip(exact, image.coefficients, strict=True):
+        values -= coefficients
+    precovers = tuple(Precover(frozen(error), bias) for error in exact)
+    return FreshCover(planes_of(image), image._source, precovers)

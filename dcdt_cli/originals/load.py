@@ -4,10 +4,11 @@ from dataclasses import replace
 from numbers import Integral
 from typing import TYPE_CHECKING
 
-from dcdt_cli.errors import ImageError, UsageError
 from dcdt_cli.jpeg import formats, reader
-from dcdt_cli.jpeg.image import Image, Origin
-from dcdt_cli.limits import MAX_PIXELS
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.originals.precover import Original
+from dcdt_cli.support.errors import ImageError, UsageError
+from dcdt_cli.support.limits import MAX_PIXELS
 
 if TYPE_CHECKING:
     from dcdt_cli.originals.picture import Picture
@@ -31,7 +32,7 @@ def load(
 
     With either, the file may be in any of `formats.PICTURES`. It is turned upright, converted to
     sRGB, scaled down until its long side is at most `resize` pixels, and compressed once. The
-    result has rounding errors and an `Origin`.
+    result is a `FreshCover`.
     """
     kind = formats.identify(data)
     if quality is None and resize is None:
@@ -68,7 +69,7 @@ def compressed(picture: "Picture", kind: str, quality: int | None, resize: int |
         image = compress.from_pixels(scaling.upright(picture.pixels, picture.orientation), quality)
     else:
         image = compress.from_bands(scaling.bands(picture, size), size, picture.is_gray, quality)
-    return replace(image, _origin=Origin(kind, picture.lossy, scale, picture.notes))
+    return replace(image, _original=Original(kind, picture.lossy, scale, picture.notes))
 
 
 def _not_a_picture(data: bytes, kind: str | None) -> ImageError:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, UInt8
-from dcdt_cli.errors import ImageError
 from dcdt_cli.originals.colour import SRGB, Colours
-from dcdt_cli.threads import spans
+from dcdt_cli.support.arrays import AnyArray, Float32, UInt8
+from dcdt_cli.support.errors import ImageError
+from dcdt_cli.support.threads import spans
 
 
 class Channel(NamedTuple):

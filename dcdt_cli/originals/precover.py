@@ -1,48 +1,46 @@
-"""Precovers that come as arrays. A precover is the picture that a cover was compressed from."""
+"""What a sender knows of the original, and a receiver or a detector does not.
 
-from dataclasses import replace
+The *original* is the picture that dcdt was given to compress. The *precover* is that picture at
+the moment before its DCT values were rounded to the cover's coefficients.
+"""
 
-import numpy as np
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from dcdt_cli.arrays import AnyArray, fills_blocks, frozen
-from dcdt_cli.errors import UsageError
-from dcdt_cli.jpeg import dct, markers
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.originals.compress import LIBJPEG_BIAS
-from dcdt_cli.originals.picture import Picture, from_samples, without_alpha
-
-_MOST_ASTRAY = 0.02  # the share of coefficients that another encoder's DCT may round otherwise
-_ASTRAY = 0.75
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.support.arrays import Float32
 
 
-def picture_of(pixels: AnyArray) -> Picture:
-    """Gray or RGB pixels from 0 to 255, or to 65535 if they are uint16."""
-    samples = pixels[..., None] if pixels.ndim == 2 else pixels
-    if samples.ndim != 3 or not 1 <= samples.shape[2] <= 4 or not samples.size:
-        raise UsageError(f"pixels must have shape (H, W) or (H, W, 3), not {pixels.shape}")
-    markers.check_size(samples.shape[1], samples.shape[0])
-    top = 65535 if samples.dtype == np.uint16 else 255
-    if samples.dtype.kind not in "fiu" or not (samples.min() >= 0 and samples.max() <= top):
-        raise UsageError("pixels must be numbers from 0 to 255, or else uint16")
-    if samples.dtype.kind == "f" and 0 < samples.max() <= 1:
-        raise UsageError("pixels run from 0 to 255, not to 1; multiply them by 255")
-    if top == 255 and (samples == np.rint(samples)).all():
-        samples = samples.astype(np.uint8)
-    return from_samples(without_alpha(samples, top), top)
+class Precover(NamedTuple):
+    """One plane before rounding. A cost function receives it as `context.precover`."""
+
+    rounding_error: Float32  # (H, W): the unrounded coefficients less the rounded ones
+    rounding_bias: float = 0.0  # what the encoder in effect added to each DCT value's magnitude
 
 
-def with_rounding_errors(plane: Plane, pixels: AnyArray) -> Plane:
-    """The plane, knowing the gray `pixels` from 0 to 255 that it was compressed from."""
-    if pixels.dtype.kind not in "fiu" or not fills_blocks(pixels.shape, plane.coefficients.shape):
-        raise UsageError(
-            f"the precover must be the luminance's pixels, of about the shape"
-            f" {plane.coefficients.shape}, not {pixels.dtype} of shape {pixels.shape}"
-        )
-    spare = np.subtract(plane.coefficients.shape, pixels.shape)
-    padded = np.pad(pixels.astype(np.float32), [(0, count) for count in spare], "edge")
-    error = dct.in_steps(padded - 128, plane.steps) - plane.coefficients
-    if not np.isfinite(error).all() or (np.abs(error) > _ASTRAY).mean() > _MOST_ASTRAY:
-        raise UsageError("the coefficients were not compressed from this precover")
-    # An exact DCT never errs by more than ½, and libjpeg's often does.
-    bias = LIBJPEG_BIAS if np.abs(error).max() > 0.501 else 0.0
-    return replace(plane, rounding_error=frozen(error), rounding_bias=bias)
+class Original(NamedTuple):
+    """The file that a cover was made from."""
+
+    kind: str  # its format, as `formats.identify` names it
+    lossy: bool  # whether it had been through lossy compression
+    scale: float  # the cover's long side over the picture's; 1 if it was not scaled down
+    notes: tuple[str, ...] = ()  # whole sentences on what the user should know of the conversion
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FreshCover(Image):
+    """An image whose compression dcdt has seen. Any image that is derived from it is plain."""
+
+    _precovers: tuple[Precover, ...] = field(default=())
+    _original: Original | None = None
+
+
+def precover_of(image: Image, plane: int = 0) -> Precover | None:
+    """The precover of a plane, if it is known."""
+    known = image._precovers if isinstance(image, FreshCover) else ()
+    return known[plane] if plane < len(known) else None
+
+
+def original_of(image: Image) -> Original | None:
+    """The file that dcdt made an image from, unless the image was read as it is."""
+    return image._original if isinstance(image, FreshCover) else None

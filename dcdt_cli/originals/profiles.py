@@ -6,9 +6,9 @@ from functools import partial
 import imagecodecs
 import numpy as np
 
-from dcdt_cli.arrays import Float32
 from dcdt_cli.originals import colour
 from dcdt_cli.originals.colour import SRGB, Colours, Conversion
+from dcdt_cli.support.arrays import Float32
 
 _SPACES = {b"GRAY": 1, b"RGB ": 3, b"CMYK": 4}
 _NAMES = {1: "gray", 3: "rgb", 4: "cmyk"}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import PIL.Image
 
-from dcdt_cli.arrays import AnyArray, Float32
 from dcdt_cli.originals.picture import Channel, Picture
-from dcdt_cli.threads import spans
+from dcdt_cli.support.arrays import AnyArray, Float32
+from dcdt_cli.support.threads import spans
 
 _BAND = 128  # rows, which must make whole MCUs
 _LOBES = 3  # of Pillow's Lanczos filter

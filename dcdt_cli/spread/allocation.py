@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import Float64, Index
+from dcdt_cli.coding.distortion import flatten
+from dcdt_cli.coding.histogram import CostHistogram
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.limits import MAX_MESSAGE_BYTES, MAX_PARTS
 from dcdt_cli.message.capacity import capacity
 from dcdt_cli.message.frame import FRAMING_BYTES
-from dcdt_cli.safety import advice
-from dcdt_cli.simulator.histogram import CostHistogram
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD
+from dcdt_cli.sending import advice
 from dcdt_cli.spread.parts import LEAD_BYTES
+from dcdt_cli.support.arrays import Float64, Index
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES, MAX_PARTS
 
 _LAMBDAS = np.exp(np.arange(24, -24, -0.2))
 _PART_OVERHEAD = FRAMING_BYTES + LEAD_BYTES

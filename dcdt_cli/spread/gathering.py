@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
 from typing import Protocol
 
-from dcdt_cli.errors import NoMessageError
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import keys, kinds, receiver
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.keys import SALT_BYTES
 from dcdt_cli.message.kinds import KINDED_VERSION, Message
 from dcdt_cli.spread.parts import PartSet
+from dcdt_cli.support.errors import NoMessageError
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
 # After an incomplete set, the photos may still hold a complete one. Its leads have its smallest
 # salts, so they come soon or not at all, and the passphrase need not be tried on every photo.

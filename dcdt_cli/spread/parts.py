@@ -13,10 +13,10 @@ import struct
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from dcdt_cli.keystream import subkey
 from dcdt_cli.message import keys, kinds
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.kinds import KINDED_VERSION, Kind
+from dcdt_cli.support.keystream import subkey
 
 _SECRET_BYTES = 16
 _LEAD = struct.Struct(f"<B{_SECRET_BYTES}sH")  # the kind, the secret and the number of parts

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.embedding import Embedded, Request, carry
-from dcdt_cli.errors import CapacityError, Hazard, HazardError
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.message import keys, kinds, sender
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.sender import CodeOptions
-from dcdt_cli.safety import hazards
+from dcdt_cli.sending import hazards
 from dcdt_cli.spread.allocation import Album, Survey
 from dcdt_cli.spread.parts import PartSet
+from dcdt_cli.support.errors import CapacityError, Hazard, HazardError
 
 
 class Candidate(NamedTuple):

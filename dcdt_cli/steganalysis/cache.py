@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray
-from dcdt_cli.errors import UsageError
-from dcdt_cli.files import writing
-from dcdt_cli.fingerprint import build_fingerprint
+from dcdt_cli.support.arrays import AnyArray
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import writing
+from dcdt_cli.support.fingerprint import build_fingerprint
 
 DEFAULT_GIGABYTES = 20
 

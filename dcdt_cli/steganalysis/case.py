@@ -7,18 +7,18 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32
-from dcdt_cli.coding.random_payload import embed_random
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.errors import CapacityError, ImageError
+from dcdt_cli.costs.simulation import image_key, simulate
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.originals.load import load
 from dcdt_cli.originals.preparation import Preparation
-from dcdt_cli.simulator.sender import image_key, simulate
 from dcdt_cli.steganalysis import detectors, tiles
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.steganalysis.random_payload import embed_random
 from dcdt_cli.steganalysis.selection_channel import selection_channel
+from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.errors import CapacityError, ImageError
 
 COVER, STEGO = 0, 1
 COLOUR_PLANES = 3

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32
-from dcdt_cli.errors import UsageError
 from dcdt_cli.steganalysis.scoring import Outcomes
 from dcdt_cli.steganalysis.splits import Splits
-from dcdt_cli.threads import spans
+from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.threads import spans
 
 CLASSIFIERS = ("ensemble", "linear")
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli import progress
-from dcdt_cli.arrays import Float32
-from dcdt_cli.errors import UsageError
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.jpeg.quality import estimate_quality
 from dcdt_cli.steganalysis import cnn
 from dcdt_cli.steganalysis.cnn.weights import Weights
+from dcdt_cli.support import progress
+from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.errors import UsageError
 
 
 class Detector(NamedTuple):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64
 from dcdt_cli.steganalysis.splits import Splits
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
 
 _LEAST_RIDGE = 1e-5  # Features have unit variance, and single precision needs about this much.
 _SIGNS: AnyArray = np.array([-1, 1], np.float32)

@@ -11,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64
 from dcdt_cli.steganalysis.classify import Advance
 from dcdt_cli.steganalysis.discriminant import Votes, fit_and_vote
 from dcdt_cli.steganalysis.splits import Splits
-from dcdt_cli.threads import run_all
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
+from dcdt_cli.support.threads import run_all
 
 _FEWEST_LEARNERS, _USUAL_LEARNERS, _MOST_LEARNERS = 50, 130, 250
 _SETTLED = 0.0035  # how far the out-of-bag error may still move over the last _FEWEST_LEARNERS

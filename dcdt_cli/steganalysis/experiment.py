@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Index
-from dcdt_cli.errors import DcdtError
-from dcdt_cli.job import Job, Runner
 from dcdt_cli.steganalysis import classify, detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import COVER, STEGO, Case, Row
 from dcdt_cli.steganalysis.pair import Pair, read_pair
 from dcdt_cli.steganalysis.scoring import Outcomes
 from dcdt_cli.steganalysis.splits import Splits
+from dcdt_cli.support.arrays import AnyArray, Float32, Index
+from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.support.job import Job, Runner
 
 NETWORK_STEPS = 4000
 _MOST_NETWORK_COVERS = 1000

@@ -8,10 +8,10 @@ from itertools import count
 import numpy as np
 from scipy.linalg import lapack
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64, Index
 from dcdt_cli.steganalysis.classify import Advance
 from dcdt_cli.steganalysis.splits import Splits
-from dcdt_cli.threads import run_all, spans
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64, Index
+from dcdt_cli.support.threads import run_all, spans
 
 _RIDGES = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0)  # times the number of features
 _BLOCK = 1024

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from dcdt_cli.costs.own_method import OwnMethod
-from dcdt_cli.errors import ImageError
-from dcdt_cli.simulator.sender import luminance_costs
+from dcdt_cli.costs.simulation import luminance_costs
 from dcdt_cli.steganalysis.cache import digest
 from dcdt_cli.steganalysis.case import Case
+from dcdt_cli.support.errors import ImageError
 
 
 def with_own_code(case: Case, readers: Iterable[Callable[[], bytes]]) -> Case:

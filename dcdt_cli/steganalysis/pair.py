@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from dcdt_cli.errors import ImageError
-from dcdt_cli.files import read_image
 from dcdt_cli.steganalysis.cache import digest
+from dcdt_cli.support.errors import ImageError
+from dcdt_cli.support.files import read_image
 
 
 class Pair(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64, Index
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64, Index
 
 # A split's luck in what it trains on is shared with the other splits, and each pair's own errors
 # show only part of it. This share of the variance between splits makes up the rest.

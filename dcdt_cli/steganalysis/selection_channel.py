@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from dcdt_cli.arrays import Float32
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.costs.simulation import probabilities
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.simulator.sender import probabilities
+from dcdt_cli.support.arrays import Float32
 
 
 def selection_channel(image: Image, scheme: Scheme, payload: float) -> list[Float32]:

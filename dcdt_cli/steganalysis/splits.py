@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Index
-from dcdt_cli.errors import UsageError
+from dcdt_cli.support.arrays import AnyArray, Index
+from dcdt_cli.support.errors import UsageError
 
 SPLITS = 10
 _GROUPS = 16

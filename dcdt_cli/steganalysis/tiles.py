@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from dcdt_cli.errors import ImageError, UsageError
-from dcdt_cli.jpeg.image import Image, Plane
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.errors import ImageError, UsageError
 
 Window = tuple[slice, slice]
 
@@ -30,9 +31,8 @@ def windows(image: Image, side: int | None, channel: int = 0) -> list[Window]:
 
 
 def cropped(plane: Plane, window: Window) -> Plane:
-    """The part of a plane in a window, with its rounding errors."""
-    error = None if plane.rounding_error is None else plane.rounding_error[window].copy()
-    return replace(plane, coefficients=plane.coefficients[window].copy(), rounding_error=error)
+    """The part of a plane in a window."""
+    return replace(plane, coefficients=plane.coefficients[window].copy())
 
 
 def _runs(pixels: int, samples: int, side: int) -> list[slice]:

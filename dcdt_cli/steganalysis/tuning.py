@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from dcdt_cli.costs.exponents import LARGEST, Rule
-from dcdt_cli.errors import UsageError
 from dcdt_cli.steganalysis.scoring import Score
+from dcdt_cli.support.errors import UsageError
 
 PAPER_GRID = "0.3:1.5:0.1"
 

@@ -7,8 +7,6 @@ from statistics import median_low
 from dcdt_cli.batch.inputs import STREAM, Input, find_inputs
 from dcdt_cli.batch.outputs import without_outputs
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import DcdtError, ImageError, UsageError
-from dcdt_cli.job import attempt
 from dcdt_cli.jpeg import markers, reader
 from dcdt_cli.jpeg.quality import estimate_quality
 from dcdt_cli.originals.load import RESIZE_QUALITY
@@ -16,6 +14,8 @@ from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis.cache import digest
 from dcdt_cli.steganalysis.experiment import fewest_pairs
 from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.support.errors import DcdtError, ImageError, UsageError
+from dcdt_cli.support.job import attempt
 from dcdt_cli.workflows.experiments import ExperimentOptions
 from dcdt_cli.workflows.stego_files import STEGO_ENDING
 

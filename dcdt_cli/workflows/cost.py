@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli import array_files
-from dcdt_cli.arrays import Float32
 from dcdt_cli.batch import outputs, per_image
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.batch.per_image import Destination, Outcome, Product, Task
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.distortion import Costs
-from dcdt_cli.errors import UsageError
-from dcdt_cli.pictures import maps
-from dcdt_cli.simulator.payload import payload_bits
-from dcdt_cli.simulator.sender import luminance_costs, probabilities_at
+from dcdt_cli.coding.distortion import Costs
+from dcdt_cli.coding.payload import payload_bits
+from dcdt_cli.costs import maps
+from dcdt_cli.costs.simulation import luminance_costs, probabilities_at
+from dcdt_cli.support import array_files
+from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.errors import UsageError
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 
 FORMATS = ("npy", "npz", "mat", "png")

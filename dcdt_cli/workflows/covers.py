@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from dcdt_cli import array_files
 from dcdt_cli.batch.inputs import Input, find_inputs
 from dcdt_cli.batch.outputs import without_outputs
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.image import Image
+from dcdt_cli.originals.precover import original_of
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.support import array_files
+from dcdt_cli.support.errors import UsageError
 
 
 class CoverFile(NamedTuple):
@@ -67,7 +68,8 @@ class CoverOptions:
 
 def notes_on(cover: Image) -> tuple[str, ...]:
     """What the user should hear about how the cover was made, such as pages that were dropped."""
-    return cover._origin.notes if cover._origin else ()
+    original = original_of(cover)
+    return original.notes if original else ()
 
 
 def _file_for(source: Input, path: str) -> str:

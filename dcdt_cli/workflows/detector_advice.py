@@ -7,13 +7,12 @@ from collections.abc import Sequence
 
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import DcdtError
-from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.originals.preparation import Preparation
-from dcdt_cli.safety.recompression import was_recompressed
-from dcdt_cli.safety.rounding import is_near_lossless
+from dcdt_cli.sending.recompression import was_recompressed
+from dcdt_cli.sending.rounding import is_near_lossless
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.support.errors import DcdtError
 
 _SAMPLE = 12
 _FEWEST = 3
@@ -37,7 +36,7 @@ def advise_detectors(
     for pair in sample:
         with contextlib.suppress(DcdtError):  # The experiment itself will name a bad file.
             cover = preparation.apply(Input(pair.cover).read(), "")
-            counts.update(name for name in missing if _ATTACKS[name][1](planes_of(cover)[0]))
+            counts.update(name for name in missing if _ATTACKS[name][1](cover))
     for name, count in sorted(counts.items()):
         if count >= _FEWEST:
             batch.reporter.warn(

@@ -10,8 +10,8 @@ from dcdt_cli.batch import per_image
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.per_image import Outcome, Product, Task
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import Hazard
 from dcdt_cli.message import keys
+from dcdt_cli.support.errors import Hazard
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 from dcdt_cli.workflows.passphrase import Passphrase
 from dcdt_cli.workflows.stego_files import Changes, StegoOutputs

@@ -7,10 +7,10 @@ from dcdt_cli.batch import per_image
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.per_image import Outcome, Product
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import DcdtError, Hazard, UsageError
 from dcdt_cli.message.sender import CodeOptions
 from dcdt_cli.spread import sending
 from dcdt_cli.spread.sending import Candidate, Part
+from dcdt_cli.support.errors import DcdtError, Hazard, UsageError
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 from dcdt_cli.workflows.embed import EmbedOptions, EmbedReport
 from dcdt_cli.workflows.passphrase import Passphrase

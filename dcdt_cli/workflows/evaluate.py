@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import Float64
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.runner import Batch
+from dcdt_cli.coding.payload import DEFAULT_PAYLOAD, check_payload
 from dcdt_cli.costs.exponents import Exponent
 from dcdt_cli.costs.methods import METHODS, PAPER_METHOD, split_exponent
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.errors import UsageError
-from dcdt_cli.simulator.payload import DEFAULT_PAYLOAD, check_payload
 from dcdt_cli.steganalysis import classify, detectors
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.own_code import with_own_code
 from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.support.arrays import Float64
+from dcdt_cli.support.errors import UsageError
 from dcdt_cli.workflows import corpus
 from dcdt_cli.workflows.detector_advice import advise_detectors
 from dcdt_cli.workflows.experiments import Details, ExperimentOptions, Result

@@ -12,7 +12,6 @@ from dcdt_cli.batch.runner import Batch
 from dcdt_cli.costs.exponents import Exponent
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.errors import UsageError
 from dcdt_cli.originals.load import check_options
 from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis import tiles
@@ -21,6 +20,7 @@ from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.experiment import NETWORK_STEPS, Experiment
 from dcdt_cli.steganalysis.scoring import Outcomes
+from dcdt_cli.support.errors import UsageError
 
 FALSE_ALARMS = 0.05
 """The rate of false alarms at which the miss rate is reported."""

@@ -9,11 +9,11 @@ from dcdt_cli.batch import outputs, per_image
 from dcdt_cli.batch.inputs import Input, find_inputs
 from dcdt_cli.batch.per_image import Destination, Outcome, Product, Task
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import DcdtError, UsageError
-from dcdt_cli.job import attempt
 from dcdt_cli.jpeg import markers, reader
 from dcdt_cli.message import attachment_files, attachments, receiver
 from dcdt_cli.message.kinds import Kind, Message
+from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.job import attempt
 from dcdt_cli.workflows.gather import gather_files
 from dcdt_cli.workflows.passphrase import Passphrase
 

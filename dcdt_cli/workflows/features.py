@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli import array_files, files
-from dcdt_cli.arrays import Float32
 from dcdt_cli.batch import outputs
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import DcdtError
-from dcdt_cli.job import Job
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import COVER, Case, Row
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.own_code import with_own_code
+from dcdt_cli.support import array_files, files
+from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.support.job import Job
 from dcdt_cli.workflows.covers import CoverOptions
 
 

@@ -5,14 +5,14 @@ from functools import partial
 
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.errors import DcdtError, ImageError
-from dcdt_cli.job import Job
 from dcdt_cli.jpeg import reader
 from dcdt_cli.message import receiver
 from dcdt_cli.message.frame import Content
 from dcdt_cli.message.kinds import Message
 from dcdt_cli.spread import gathering
 from dcdt_cli.spread.gathering import Keys
+from dcdt_cli.support.errors import DcdtError, ImageError
+from dcdt_cli.support.job import Job
 from dcdt_cli.workflows.passphrase import Passphrase
 
 

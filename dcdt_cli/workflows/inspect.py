@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.per_image import Outcome, Product, Task
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.safety.inspection import Inspection, inspect
+from dcdt_cli.sending.inspection import Inspection, inspect
 from dcdt_cli.spread.allocation import Survey
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 from dcdt_cli.workflows.stego_files import STEGO_ENDING

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from dcdt_cli.batch import outputs
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.pictures import charts
-from dcdt_cli.text import printable
+from dcdt_cli.steganalysis import charts
+from dcdt_cli.support.text import printable
 from dcdt_cli.workflows.evaluate import ROC_POINTS, Evaluation
 from dcdt_cli.workflows.tune_p import Curve
 

@@ -7,9 +7,9 @@ from functools import partial
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.per_image import Outcome, Product
 from dcdt_cli.batch.runner import Batch
+from dcdt_cli.coding.payload import payload_bits
+from dcdt_cli.costs.simulation import simulate
 from dcdt_cli.jpeg import writer
-from dcdt_cli.simulator.payload import payload_bits
-from dcdt_cli.simulator.sender import simulate
 from dcdt_cli.workflows.covers import CoverFile, CoverOptions, notes_on
 from dcdt_cli.workflows.stego_files import Changes, StegoOutputs
 

@@ -9,9 +9,9 @@ from dcdt_cli.batch import outputs, per_image
 from dcdt_cli.batch.inputs import kind_by_suffix
 from dcdt_cli.batch.per_image import Destination, Task
 from dcdt_cli.batch.runner import Batch
+from dcdt_cli.costs import maps
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image, count_changes, count_nzac, planes_of
-from dcdt_cli.pictures import maps
 from dcdt_cli.workflows.covers import CoverOptions
 
 STEGO_ENDING = ".stego.jpg"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.runner import Batch
+from dcdt_cli.coding.payload import check_payload
 from dcdt_cli.costs.exponents import Rule
 from dcdt_cli.costs.own_method import Function
-from dcdt_cli.simulator.payload import check_payload
 from dcdt_cli.steganalysis import classify, detectors, tuning
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.experiment import Experiment

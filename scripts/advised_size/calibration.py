@@ -8,7 +8,7 @@ import tiles
 from detector import Detectors, deflection
 
 import dcdt_cli as dcdt
-from dcdt_cli.safety.advice import exposure_curve
+from dcdt_cli.sending.advice import exposure_curve
 
 TILES = 1000
 _OUTLIER = 10

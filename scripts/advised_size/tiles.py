@@ -10,6 +10,7 @@ import dcdt_cli as dcdt
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.assembly import assemble
 from dcdt_cli.jpeg.image import planes_of
+from dcdt_cli.originals.precover import FreshCover, precover_of
 from dcdt_cli.steganalysis import detectors
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import Case
@@ -22,7 +23,15 @@ _EXPECTED_PAYLOAD = 0.2
 
 def cut(image):
     """The whole tiles of the luminance, each as an image with its steps and rounding errors."""
-    return [assemble([cropped(planes_of(image)[0], window)]) for window in windows(image, SIDE)]
+    return [_tile(image, window) for window in windows(image, SIDE)]
+
+
+def _tile(image, window):
+    tile, precover = assemble([cropped(planes_of(image)[0], window)]), precover_of(image)
+    if not precover:
+        return tile
+    inside = precover._replace(rounding_error=precover.rounding_error[window].copy())
+    return FreshCover(planes_of(tile), tile._source, (inside,))
 
 
 class Features(NamedTuple):

@@ -11,7 +11,7 @@ from scipy.stats import norm
 from tqdm import tqdm
 
 import dcdt_cli as dcdt
-from dcdt_cli.safety.advice import exposure_curve
+from dcdt_cli.sending.advice import exposure_curve
 
 TRAINING = (("dcdt-plus", 0.4), ("dcdt-plus", 0.1))
 MULTIPLES = (1, 8)

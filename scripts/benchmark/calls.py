@@ -13,15 +13,14 @@ from timing import best_times, figure, heading, row
 
 import dcdt_cli as dcdt
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import blocks, tiled
 from dcdt_cli.batch.inputs import find_inputs
-from dcdt_cli.coding import stc, trellis
+from dcdt_cli.coding import gibbs, stc, trellis
+from dcdt_cli.coding.distortion import flatten
 from dcdt_cli.coding.pruning import choose_pruning
-from dcdt_cli.distortion import flatten
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.originals.preparation import Preparation
-from dcdt_cli.simulator import gibbs
+from dcdt_cli.support.arrays import blocks, tiled
 
 LEVELS = _kernels.levels()[::-1]
 LANES = {"avx512": 16, "avx2": 8, "portable": 4}

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.batch.per_image import Outcome, Task
-from dcdt_cli.errors import DcdtError, UsageError
-from dcdt_cli.text import printable
+from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.text import printable
 
 _Report = TypeVar("_Report")
 

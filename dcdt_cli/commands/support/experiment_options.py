@@ -14,12 +14,12 @@ from dcdt_cli.commands.support.parsing import (
     option,
 )
 from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.errors import UsageError
 from dcdt_cli.steganalysis.cache import DEFAULT_GIGABYTES, Cache, default_folder, limit_of
 from dcdt_cli.steganalysis.classify import CLASSIFIERS
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.detectors import DETECTORS
 from dcdt_cli.steganalysis.experiment import NETWORK_STEPS
+from dcdt_cli.support.errors import UsageError
 from dcdt_cli.workflows.experiments import ExperimentOptions
 from dcdt_cli.workflows.result_files import ResultFiles
 

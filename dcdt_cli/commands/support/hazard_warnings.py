@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from dcdt_cli.commands.support.console import Console
-from dcdt_cli.errors import Hazard
-from dcdt_cli.safety.hazards import OF_THE_MESSAGE
+from dcdt_cli.sending.hazards import OF_THE_MESSAGE
+from dcdt_cli.support.errors import Hazard
 
 
 class HazardWarnings:

@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from dcdt_cli.commands.support.console import aligned
-from dcdt_cli.errors import Hazard
-from dcdt_cli.safety.inspection import Inspection
+from dcdt_cli.sending.inspection import Inspection
 from dcdt_cli.spread.allocation import AlbumSizes
+from dcdt_cli.support.errors import Hazard
 
 _WIDTH = 80
 _BASIS = (

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.commands.support import terminal
 from dcdt_cli.commands.support.parsing import PATH, PROMPT, bundle, option
-from dcdt_cli.errors import UsageError
-from dcdt_cli.files import read_at_most
-from dcdt_cli.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.message import attachment_files, attachments
 from dcdt_cli.message.kinds import Message, too_long
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import read_at_most
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from functools import partial
 
 from dcdt_cli.commands.support import terminal
 from dcdt_cli.commands.support.parsing import PATH, PROMPT, bundle, option
-from dcdt_cli.errors import Hazard, UsageError
-from dcdt_cli.files import read_text
 from dcdt_cli.message.keys import normalize
-from dcdt_cli.safety import hazards
+from dcdt_cli.sending import hazards
+from dcdt_cli.support.errors import Hazard, UsageError
+from dcdt_cli.support.files import read_text
 from dcdt_cli.workflows.passphrase import Passphrase
 
 _INSTEAD = "use --passphrase-file or DCDT_PASSPHRASE"

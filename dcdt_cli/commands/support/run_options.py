@@ -7,7 +7,7 @@ import click
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.commands.support.console import Console
 from dcdt_cli.commands.support.parsing import BATCHES, PATH, Decorator, bundle, option
-from dcdt_cli.cores import core_count
+from dcdt_cli.support.cores import core_count
 
 
 class Run(NamedTuple):

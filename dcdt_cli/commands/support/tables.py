@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dcdt_cli.commands.support.console import aligned
 from dcdt_cli.costs.exponents import Rule
-from dcdt_cli.text import printable
+from dcdt_cli.support.text import printable
 from dcdt_cli.workflows.evaluate import Evaluation
 from dcdt_cli.workflows.experiments import FALSE_ALARMS
 from dcdt_cli.workflows.tune_p import Curve

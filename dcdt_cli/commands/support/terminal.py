@@ -4,7 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 
-from dcdt_cli.errors import UsageError
+from dcdt_cli.support.errors import UsageError
 
 
 def ask(prompt: str, flag: str, hint: str) -> str:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32
+from dcdt_cli.coding import gibbs
+from dcdt_cli.coding.distortion import WET, Costs, symmetric
 from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, correlate
 from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.paper.dcdt import hill
-from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.jpeg.dct import decoded
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.simulator import gibbs
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float32
 
 _RAREST = 1e-7
 _COSTS = np.linspace(np.log(1 / _RAREST - 2), 1e-3, 4096)

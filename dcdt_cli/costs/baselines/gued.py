@@ -3,14 +3,14 @@
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import Float64
+from dcdt_cli.coding.distortion import Costs, symmetric
 from dcdt_cli.costs.filters import gabor
 from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, neighbour_sum
 from dcdt_cli.costs.filters.wavelets import BANK, mode_responses
 from dcdt_cli.costs.model import Context
-from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.dct import unrounded
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float64
 
 # θ = 0 and π/2 are their own mirror images, so the folded bank would count them twice.
 _SHARES = np.array([0.5, 1, 1, 1, 1, 1, 0.5]).reshape(-1, 1, 1) / 96

@@ -3,13 +3,13 @@
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import Float64
+from dcdt_cli.coding.distortion import Costs, symmetric
 from dcdt_cli.costs.filters.separable import by_bands, correlate
 from dcdt_cli.costs.filters.wavelets import BANK, mode_responses
 from dcdt_cli.costs.model import Context
-from dcdt_cli.distortion import Costs, symmetric
 from dcdt_cli.jpeg.dct import decoded
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float64
 
 _SIGMA = 2.0**-6
 # A mode's effect on a subband is an outer product, so its 23×23 sum splits into two passes.

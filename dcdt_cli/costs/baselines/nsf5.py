@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dcdt_cli.coding.distortion import WET, Costs
 from dcdt_cli.costs.model import Context
-from dcdt_cli.distortion import WET, Costs
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
 
 
 def costs(plane: Plane, context: Context) -> Costs:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dcdt_cli.arrays import Float64
+from dcdt_cli.coding.distortion import Costs, symmetric
 from dcdt_cli.costs.filters.separable import block_sums, block_times_mode, neighbour_sum
 from dcdt_cli.costs.model import Context
-from dcdt_cli.distortion import Costs, symmetric
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float64
 
 
 def block_costs(plane: Plane) -> Float64:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32, Float64
+from dcdt_cli.support.arrays import Float32, Float64
 
 _SIGMAS = np.array([0.5, 0.75, 1.0, 1.25])
 _SPAN = 64  # the most windows that any kernel level reads at once

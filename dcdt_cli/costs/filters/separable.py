@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float32, Float64
-from dcdt_cli.distortion import WET
-from dcdt_cli.threads import run_all, spans
+from dcdt_cli.coding.distortion import WET
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
+from dcdt_cli.support.threads import run_all, spans
 
 _BAND_ROWS = 64
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64
 from dcdt_cli.costs.filters.separable import by_bands, correlate
 from dcdt_cli.jpeg.dct import BASIS
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
 
 # fmt: off
 _HIGH = np.array([

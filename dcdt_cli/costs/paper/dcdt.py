@@ -8,12 +8,12 @@ over each block, where d is a cost on the decoded pixels and B_ab is the DCT bas
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float32
+from dcdt_cli.coding.distortion import WET, Costs, symmetric
 from dcdt_cli.costs.model import Context
-from dcdt_cli.distortion import WET, Costs, symmetric
 from dcdt_cli.jpeg import dct
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.threads import run_all, spans
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import AnyArray, Float32
+from dcdt_cli.support.threads import run_all, spans
 
 _BAND_ROWS = 512
 _EPSILON = 1e-10

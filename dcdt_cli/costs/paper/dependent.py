@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import Float32, Int16
+from dcdt_cli.coding import gibbs
+from dcdt_cli.coding.distortion import WET, Costs, flatten
 from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.paper.dcdt import hill, hill_costs
-from dcdt_cli.distortion import WET, Costs, flatten
-from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.dct import BASIS
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.simulator import gibbs
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float32, Int16
+from dcdt_cli.support.errors import UsageError
 
 LARGEST_THRESHOLD = 20
 LARGEST_PENALTY = 1000

@@ -3,10 +3,10 @@
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float32, Float64
+from dcdt_cli.coding import gibbs
 from dcdt_cli.costs.filters.separable import by_bands, correlate
 from dcdt_cli.jpeg.dct import dct_matrix
-from dcdt_cli.simulator import gibbs
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
 
 _BITS_PER_PIXEL = 0.4
 _BASIS = dct_matrix(9)

@@ -13,9 +13,9 @@ from collections.abc import Callable
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import Float64
 from dcdt_cli.costs.plus.image import PlusImage
-from dcdt_cli.threads import run_all
+from dcdt_cli.support.arrays import Float64
+from dcdt_cli.support.threads import run_all
 
 CELLS = (64, 12, 16, 2)
 """The mode, the activity around it, the magnitude, and outward or inward."""

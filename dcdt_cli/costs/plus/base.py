@@ -7,9 +7,9 @@ nearly empty whatever their steps, so here a mode costs more the emptier it is i
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32, sample_blocks
 from dcdt_cli.costs.paper.dcdt import fill_hill
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float32, sample_blocks
 
 _BLOCKS = 1 << 12
 _IS_AC = (np.arange(64) > 0).astype(np.float32)

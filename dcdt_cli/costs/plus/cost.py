@@ -10,16 +10,16 @@ statistics. There are three steps towards that:
 3. `balance` cancels the imbalance that is left in this image's own histograms.
 """
 
-from dcdt_cli.arrays import Float32
+from dcdt_cli.coding import gibbs
+from dcdt_cli.coding.distortion import Costs, flatten, symmetric
 from dcdt_cli.costs import side_information
 from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.plus.balance import balance
 from dcdt_cli.costs.plus.base import base_costs
 from dcdt_cli.costs.plus.image import PlusImage
 from dcdt_cli.costs.plus.network import subtract_tilts
-from dcdt_cli.distortion import Costs, flatten, symmetric
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.simulator import gibbs
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float32
 
 # The network sees only part of the imbalance, and detectors err most when its tilt is overdone.
 _STRENGTH = 1.5
@@ -31,10 +31,11 @@ def costs(plane: Plane, context: Context) -> Costs:
     both = base_costs(plane, context.exponent, context.threads)
     bits = max(context.payload * plane.statistics.nzac, 1)
     cover = PlusImage.of(plane, both, bits)
-    if plane.rounding_error is None:
+    if context.precover is None:
         subtract_tilts(cover, _STRENGTH, context.threads)
     else:
-        _tilt_informed(cover, side_information.from_thresholds(plane), bits, context.threads)
+        error = side_information.from_thresholds(plane, context.precover)
+        _tilt_informed(cover, error, bits, context.threads)
     balance(PlusImage.of(plane, both, bits, tilted=True), context.threads)
     return Costs(*both)
 

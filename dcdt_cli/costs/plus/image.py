@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32, Int16
-from dcdt_cli.distortion import WET, Costs, flatten
+from dcdt_cli.coding import gibbs
+from dcdt_cli.coding.distortion import WET, Costs, flatten
 from dcdt_cli.jpeg import dct
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.simulator import gibbs
-from dcdt_cli.threads import spans
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float32, Int16
+from dcdt_cli.support.threads import spans
 
 BAND_ROWS = 256
 """The rows that a thread takes at a time."""

@@ -19,9 +19,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import Float32
 from dcdt_cli.costs.plus.image import PlusImage
-from dcdt_cli.threads import run_all
+from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.threads import run_all
 
 ODD_INPUTS = 5
 

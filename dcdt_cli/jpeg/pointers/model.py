@@ -5,9 +5,9 @@ from functools import cached_property
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg.segments import EOI, SOS, START_OF_IMAGE, next_segment
 from dcdt_cli.jpeg.tiff import ByteOrder
+from dcdt_cli.support.errors import ImageError
 
 # Minolta and Sony overwrite the first byte of their previews, so it is left out.
 _PICTURE_START = re.compile(rb"\xd8\xff[\xc0-\xc4\xdb\xdd\xe0-\xef\xfe]")

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
-from dcdt_cli.errors import ImageError
 from dcdt_cli.originals import quiet
 from dcdt_cli.originals.picture import Picture
+from dcdt_cli.support.errors import ImageError
 
 _MODULES = {
     "JPEG": "jpeg",

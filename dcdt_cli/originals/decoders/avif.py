@@ -7,10 +7,10 @@ import imagecodecs
 import numpy as np
 from PIL import AvifImagePlugin
 
-from dcdt_cli.arrays import AnyArray
 from dcdt_cli.jpeg import markers
 from dcdt_cli.originals.decoders import heif, pillow
 from dcdt_cli.originals.picture import Picture, from_samples, only_first, without_alpha
+from dcdt_cli.support.arrays import AnyArray
 
 _TWELVE_BITS = 0x20
 

@@ -6,12 +6,12 @@ import struct
 import numpy as np
 from PIL import BmpImagePlugin
 
-from dcdt_cli.arrays import AnyArray
 from dcdt_cli.jpeg import markers
 from dcdt_cli.originals import colour, profiles
 from dcdt_cli.originals.colour import SRGB, Colours
 from dcdt_cli.originals.decoders import pillow
 from dcdt_cli.originals.picture import Picture, check_opaque, from_samples
+from dcdt_cli.support.arrays import AnyArray
 
 _HEADER = 14  # where the picture's header starts, after the file's
 _MASKS, _MASKS_WITH_ALPHA = 3, 6  # two of the codings

@@ -4,10 +4,10 @@ import io
 
 import numpy as np
 
-from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg import markers
 from dcdt_cli.originals.decoders import heif
 from dcdt_cli.originals.picture import Picture, from_samples, only_first, without_alpha
+from dcdt_cli.support.errors import ImageError
 
 
 def decode(data: bytes) -> Picture:

@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 from PIL.ExifTags import Base, Interop
 
-from dcdt_cli.arrays import Float32
 from dcdt_cli.jpeg import dct, reader, tiff
-from dcdt_cli.jpeg.image import Image, Plane, planes_of
+from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.jpeg.segments import APP0, APP1, APP2, APP14
 from dcdt_cli.originals import colour, profiles
 from dcdt_cli.originals.colour import Colours
 from dcdt_cli.originals.picture import Channel, Picture, known_orientation, only_first
+from dcdt_cli.support.arrays import Float32
 
 _ADOBE_RGB, _UNCALIBRATED = 2, 0xFFFF  # values of EXIF's colour space
 _MPF_ENTRIES, _MPF_ENTRY_BYTES = 0xB002, 16

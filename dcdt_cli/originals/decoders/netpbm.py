@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray
 from dcdt_cli.jpeg import markers
 from dcdt_cli.originals.picture import Picture, from_samples
+from dcdt_cli.support.arrays import AnyArray
 
 _COMMENT = rb"#[^\r\n]*+"
 _NUMBER = rb"(?:\s|" + _COMMENT + rb")++(\d{1,10})"

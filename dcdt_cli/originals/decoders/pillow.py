@@ -4,9 +4,9 @@ import numpy as np
 import PIL.Image
 from PIL.ExifTags import Base
 
-from dcdt_cli.arrays import UInt8
 from dcdt_cli.originals.picture import known_orientation, without_alpha
-from dcdt_cli.threads import spans
+from dcdt_cli.support.arrays import UInt8
+from dcdt_cli.support.threads import spans
 
 _BAND_PIXELS = 1 << 20
 

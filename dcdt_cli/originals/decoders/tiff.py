@@ -7,8 +7,6 @@ from itertools import islice
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, SAMPLEFORMAT, TiffFile, TiffPage
 
-from dcdt_cli.arrays import AnyArray, Float32
-from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg import markers
 from dcdt_cli.originals import colour, profiles
 from dcdt_cli.originals.colour import Colours
@@ -20,6 +18,8 @@ from dcdt_cli.originals.picture import (
     known_orientation,
     only_first,
 )
+from dcdt_cli.support.arrays import AnyArray, Float32
+from dcdt_cli.support.errors import ImageError
 
 # The colour channels of each photometric interpretation that we can show.
 _CHANNELS = {

@@ -11,10 +11,10 @@ import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC, PLANARCONFIG, TIFF, TiffPage
 
-from dcdt_cli.arrays import AnyArray
-from dcdt_cli.errors import ImageError
-from dcdt_cli.limits import MAX_PIXELS
 from dcdt_cli.originals.decoders import webp
+from dcdt_cli.support.arrays import AnyArray
+from dcdt_cli.support.errors import ImageError
+from dcdt_cli.support.limits import MAX_PIXELS
 
 _LIBTIFF_ONLY = {
     COMPRESSION.CCITTRLE,

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from dcdt_cli.errors import UsageError
+from dcdt_cli.support.errors import UsageError
 
 
 def check_installed() -> None:

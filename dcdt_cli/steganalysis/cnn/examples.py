@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Index, Int16, blocks
-from dcdt_cli.errors import DcdtError
-from dcdt_cli.jpeg.image import Image, Plane, planes_of
+from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.cnn.inputs import View, likely_only
 from dcdt_cli.steganalysis.pair import Pair, read_pair
 from dcdt_cli.steganalysis.selection_channel import selection_channel
+from dcdt_cli.support.arrays import AnyArray, Float32, Index, Int16, blocks
+from dcdt_cli.support.errors import DcdtError
 
 _SIDE = 64
 _AREA_USED = 0.5  # of each embedding

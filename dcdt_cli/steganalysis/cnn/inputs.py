@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32, Int16
+from dcdt_cli.support.arrays import Float32, Int16
 
 _SHARE_OF_CHANGES = 0.97
 

@@ -13,10 +13,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from dcdt_cli.errors import UsageError
 from dcdt_cli.jpeg.dct import BASIS
 from dcdt_cli.steganalysis.cnn.inputs import View
 from dcdt_cli.steganalysis.cnn.weights import Weights
+from dcdt_cli.support.errors import UsageError
 
 CHANNELS = 32
 REACH = 16

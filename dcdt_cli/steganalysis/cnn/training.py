@@ -15,7 +15,7 @@ from dcdt_cli.steganalysis.cnn import examples
 from dcdt_cli.steganalysis.cnn.network import Network
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.pair import Pair
-from dcdt_cli.threads import spans
+from dcdt_cli.support.threads import spans
 
 _BATCH = 16
 _STEPS_IN_ROUND = 256

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32
-from dcdt_cli.errors import UsageError
-from dcdt_cli.files import StrPath, read_option
 from dcdt_cli.steganalysis import cache
+from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import StrPath, read_option
 
 _VERSION = 1
 _VERSION_NAME, _COVERS_NAME = "dcdt_network", "covers"

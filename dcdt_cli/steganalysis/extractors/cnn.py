@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64, Index
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.steganalysis.cnn.inputs import View, likely_only
 from dcdt_cli.steganalysis.cnn.network import REACH, Network
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.extractors.modes import GROUP_COUNT, GROUPS
-from dcdt_cli.threads import spans
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64, Index
+from dcdt_cli.support.threads import spans
 
 _PIECE = 512
 _MAGNITUDES = 3

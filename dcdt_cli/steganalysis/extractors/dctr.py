@@ -3,10 +3,10 @@
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import Float32, blocks, tiled
 from dcdt_cli.jpeg.dct import BASIS
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.steganalysis.extractors import phases
+from dcdt_cli.support.arrays import Float32, blocks, tiled
 
 
 def dctr(plane: Plane, quality: int) -> Float32:

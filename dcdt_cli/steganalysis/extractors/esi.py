@@ -7,15 +7,15 @@ Wiener filter's, a blur's, the three that dcdt-plus uses, and its network's own 
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32
 from dcdt_cli.costs.exponents import PLUS
 from dcdt_cli.costs.filters.separable import correlate
 from dcdt_cli.costs.plus import network
 from dcdt_cli.costs.plus.base import base_costs
 from dcdt_cli.costs.plus.image import PlusImage
 from dcdt_cli.jpeg import dct
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.steganalysis.extractors.modes import GROUP_COUNT, GROUPS
+from dcdt_cli.support.arrays import Float32
 
 _BINS, _MAGNITUDES = 12, 4
 _THIRD = np.full(3, 1 / 3)

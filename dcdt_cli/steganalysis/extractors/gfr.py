@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import Float32, Float64
 from dcdt_cli.costs.filters import gabor
 from dcdt_cli.jpeg import dct
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.steganalysis.extractors import phases
+from dcdt_cli.support.arrays import Float32, Float64
 
 _KERNELS = gabor.kernels(32)
 _MAGNITUDES = gabor.folded(np.abs(_KERNELS))

@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 
 from dcdt_cli import _kernels
-from dcdt_cli.arrays import AnyArray, Float32, Float64
-from dcdt_cli.errors import ImageError
 from dcdt_cli.jpeg import dct
-from dcdt_cli.jpeg.image import Plane
+from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.originals.compress import recompress
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64
+from dcdt_cli.support.errors import ImageError
 
 _Position = tuple[int, int]  # from a block's corner; 8 and up lie in the next block
 _Pair = tuple[_Position, _Position]

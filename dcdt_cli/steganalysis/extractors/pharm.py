@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dcdt_cli.arrays import Float32, Float64, Index
 from dcdt_cli.jpeg import dct
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.threads import spans
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.support.arrays import Float32, Float64, Index
+from dcdt_cli.support.threads import spans
 
 _RESIDUALS = (
     [[-1, 1]],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcdt_cli.arrays import Float64
+from dcdt_cli.support.arrays import Float64
 
 SHAPE = (5, 8, 5)  # row class, column phase, sum
 _CLASS_OF_PHASE = np.eye(5)[[0, 1, 2, 3, 4, 3, 2, 1]]

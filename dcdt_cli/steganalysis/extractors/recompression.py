@@ -6,10 +6,10 @@ it could not have produced. Clipped blocks are left out, as they have such value
 
 import numpy as np
 
-from dcdt_cli.arrays import AnyArray, Float32, Float64, blocks
 from dcdt_cli.jpeg import dct
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.safety.recompression import first_table, histograms
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.sending.recompression import first_table, histograms
+from dcdt_cli.support.arrays import AnyArray, Float32, Float64, blocks
 
 # Rounding the pixels between the two compressions moves a DCT value by up to about 1.
 _TOLERANCES = (0, 0.5, 1, 1.5, 2, 3)

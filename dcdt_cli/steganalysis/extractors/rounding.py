@@ -6,9 +6,9 @@ variance of the decoder's rounding errors is measured over several shares of the
 
 import numpy as np
 
-from dcdt_cli.arrays import Float32, blocks
-from dcdt_cli.jpeg.image import Plane
-from dcdt_cli.safety.rounding import busiest_first, decoding_errors
+from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.sending.rounding import busiest_first, decoding_errors
+from dcdt_cli.support.arrays import Float32, blocks
 
 _SHARES = 2.0 ** -np.arange(7)
 

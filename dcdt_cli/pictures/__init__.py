@@ -1,1 +1,0 @@
-"""Costs, changes and results as pictures."""

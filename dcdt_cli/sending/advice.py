@@ -1,0 +1,87 @@
+"""The advised size of a message: the most at which our best detector still errs 45% of the time.
+
+If coefficient i moves up with probability β_i, and down as often, embedding moves a detector's
+score by
+
+    d = c · √(Σ ρ_i β_i²)
+
+standard deviations. That is the deflection, and the detector then errs Q(d / 2) of the time. Here
+ρ is the DCDT-HiLL cost, which stands for how well the coefficient can be predicted. The root is the
+square root law: a photo of four times the area hides only about twice as much.
+
+The sensitivity c is measured by scripts/advised_size. docs/safety.md has the figures.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dcdt_cli.coding.distortion import WET, symmetric
+from dcdt_cli.coding.histogram import CostHistogram
+from dcdt_cli.costs.exponents import PLUS
+from dcdt_cli.costs.methods import MESSAGE_METHOD
+from dcdt_cli.costs.paper.dcdt import hill_band
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.message.frame import FRAMING_BYTES
+from dcdt_cli.support.arrays import Float64
+from dcdt_cli.support.threads import SMALL, spans
+
+_DEFLECTION_AT_45_PERCENT = 0.2513
+_MARGIN = 1.25  # The advice still holds for a detector whose score moves this many times as far.
+ALLOWED_DEFLECTION = _DEFLECTION_AT_45_PERCENT / _MARGIN
+
+# The highest sensitivity that was measured on any source.
+_DCDT_PLUS = 0.095
+_OTHER_METHODS = 0.24
+_WITH_ROUNDING_ERRORS = 0.035
+# That last was measured up to the first of these qualities. By the second, no gain is assumed.
+_QUALITIES = (80, 95)
+
+_CHEAPEST_IN_NATS = np.geomspace(30, 0.1, 64)
+_BAND_ROWS = 256
+
+
+class Detectability(NamedTuple):
+    """Rising lengths in bits, and the deflection that each would cause in one cover."""
+
+    bits: Float64
+    deflections: Float64
+
+    @classmethod
+    def of(cls, cover: Image, scheme: Scheme, threads: int = 1) -> "Detectability":
+        """Predict it for a cover."""
+        bits, exposure = exposure_curve(cover, threads)
+        return cls(bits, _sensitivity(cover, scheme) * exposure)
+
+    def deflection_at(self, bits: float) -> float:
+        """The deflection for one length."""
+        return float(np.interp(bits, self.bits, self.deflections, right=np.inf))
+
+
+def advised_bytes(cover: Image, scheme: Scheme, threads: int = 1) -> int:
+    """The advised length of a message after any compression."""
+    bits, deflections = Detectability.of(cover, scheme, threads)
+    return max(int(np.interp(ALLOWED_DEFLECTION, deflections, bits)) // 8 - FRAMING_BYTES, 0)
+
+
+def exposure_curve(cover: Image, threads: int = 1) -> tuple[Float64, Float64]:
+    """Rising lengths in bits, and √(Σ ρ β²) for the luminance at each."""
+    exponent = PLUS["default"].at(cover.quality)
+    plane = planes_of(cover)[0]
+    histogram = CostHistogram.of_parts(
+        lambda rows: symmetric(hill_band(plane, exponent, rows).ravel()),
+        spans(len(plane.coefficients), _BAND_ROWS),
+        threads if plane.coefficients.size > SMALL else 1,
+    )
+    lambdas = _CHEAPEST_IN_NATS / histogram.costs.min(initial=WET)
+    squares = np.square(histogram.beta(lambdas)) @ (histogram.costs * histogram.counts)
+    return histogram.bits(lambdas), np.sqrt(squares)
+
+
+def _sensitivity(cover: Image, scheme: Scheme) -> float:
+    if scheme.method != MESSAGE_METHOD:
+        return _OTHER_METHODS
+    if not scheme.precover_in_use(cover):
+        return _DCDT_PLUS
+    return float(np.interp(cover.quality, _QUALITIES, (_WITH_ROUNDING_ERRORS, _DCDT_PLUS)))
