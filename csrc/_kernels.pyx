@@ -3,7 +3,7 @@
 
 import os
 
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 
 cdef extern from "kernels.h" nogil:
@@ -14,6 +14,12 @@ cdef extern from "kernels.h" nogil:
         int64_t nzac
         int largest
         uint32_t checksum
+    ctypedef struct LastPass:
+        const uint8_t *before
+        const uint8_t *after
+        const int32_t *first_rows
+        const float *weights
+        int height, width, channels, taps
     ctypedef struct PlusImage:
         const int16_t *coefficients
         const float *steps
@@ -92,6 +98,7 @@ cdef extern from "kernels.h" nogil:
         Status (*pair_counts)(
             const int16_t *, int, int, const int32_t *, int, uint32_t *
         ) noexcept nogil
+        Status (*luminance_errors)(const LastPass *, int8_t *) noexcept nogil
     const Kernels *kernels_at(int)
 
 
@@ -131,3 +138,4 @@ cdef int check(Status status) except -1 nogil:
 include "costs/bindings.pxi"
 include "coding/bindings.pxi"
 include "features/bindings.pxi"
+include "originals/bindings.pxi"

@@ -28,6 +28,20 @@ typedef struct {
     uint32_t checksum; /* the same at every level */
 } Statistics;
 
+/* The last pass of a resize, which scales the columns of gray or RGB pixels. */
+typedef struct {
+    const uint8_t *before, *after; /* [row][column][channel] */
+    const int32_t *first_rows;     /* where in `before` each new row's filter starts */
+    const float *weights;          /* [new row][tap] */
+    int height, width, channels;   /* of `after` */
+    int taps;
+} LastPass;
+
+enum {
+    ERROR_UNITS = 128, /* to a gray level, in a pixel's rounding error */
+    CLIPPED = -128,    /* in place of the error of a pixel that has a channel at 0 or 255 */
+};
+
 /* A cover, as dcdt-plus needs it. */
 typedef struct {
     const int16_t *coefficients;
@@ -104,6 +118,7 @@ typedef struct {
                          double step, double *out);
     Status (*pair_counts)(const int16_t *coefficients, int height, int width, const int32_t *jobs,
                           int job_count, uint32_t *out);
+    Status (*luminance_errors)(const LastPass *pass, int8_t *out);
 } Kernels;
 
 extern const Kernels kernels_portable, kernels_avx2, kernels_avx512;

@@ -39,6 +39,8 @@ USE_TARGET(LEVEL_TARGET)
 #include "features/jrm_tmpl.h"
 #include "features/sca_gfr_tmpl.h"
 
+#include "originals/rounding_tmpl.h"
+
 #if defined(LEVEL_TARGET) && defined(__clang__)
 #pragma clang attribute pop
 #endif
@@ -67,4 +69,5 @@ const Kernels LEVEL = {
     .gabor_weights = gabor_weights,
     .dct_counts = dct_counts,
     .pair_counts = pair_counts,
+    .luminance_errors = luminance_errors,
 };

@@ -264,3 +264,13 @@ def balance_cells(y):
     rows, columns = np.indices(y.shape) % 8
     where = (8 * rows + columns, activity, np.minimum(abs(y), 15))
     return np.array([np.ravel_multi_index((*where, s * y < 0), (64, 12, 16, 2)) for s in (1, -1)])
+
+
+def luminance_errors(exact):
+    """Of (H, W, 3) unrounded pixels: the luminance, less its mean over every common dither."""
+
+    def luminance(rgb):
+        return np.floor(np.floor(rgb + 0.5) @ [19595, 38470, 7471] / 65536 + 0.5)
+
+    dithers = (np.arange(200) + 0.5) / 200
+    return luminance(exact) - np.mean([luminance(exact + t) - t for t in dithers], axis=0)

@@ -28,6 +28,15 @@ def noise(height, width, seed=0):
     return np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)
 
 
+def grainy(height, width, colour=True, seed=0):
+    """Soft shapes under a sensor's noise, which is never clipped."""
+    rng = np.random.default_rng(seed)
+    coarse = PIL.Image.fromarray(rng.integers(60, 196, (12, 12, 3), np.uint8))
+    shapes = np.asarray(coarse.resize((width, height), PIL.Image.Resampling.BICUBIC))
+    pixels = (shapes + rng.normal(0, 5, shapes.shape)).astype(np.uint8)
+    return np.ascontiguousarray(pixels if colour else pixels[..., 1])
+
+
 def encoded(pixels, kind, **options):
     out = io.BytesIO()
     PIL.Image.fromarray(pixels).save(out, kind, **options)

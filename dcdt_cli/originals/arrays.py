@@ -4,9 +4,8 @@ import numpy as np
 
 from dcdt_cli.jpeg import dct, markers
 from dcdt_cli.jpeg.plane import Plane
-from dcdt_cli.originals.compress import LIBJPEG_BIAS
 from dcdt_cli.originals.picture import Picture, from_samples, without_alpha
-from dcdt_cli.originals.precover import Precover
+from dcdt_cli.originals.precover import LIBJPEG_BIAS, Precover
 from dcdt_cli.support.arrays import AnyArray, fills_blocks, frozen
 from dcdt_cli.support.errors import UsageError
 

@@ -21,10 +21,11 @@ class Colours(NamedTuple):
 
     conversions: tuple[Conversion, ...] = ()
     notes: tuple[str, ...] = ()
+    profile: bytes = b""  # an RGB profile, if the conversions do nothing but apply it
 
     def after(self, *first: Conversion) -> "Colours":
         """The same, for samples that need the `first` conversions before these."""
-        return self._replace(conversions=(*first, *self.conversions))
+        return self._replace(conversions=(*first, *self.conversions), profile=b"")
 
 
 SRGB = Colours()
@@ -105,17 +106,8 @@ def from_primaries(primaries: Primaries, gamma: float | None) -> Colours:
     return Colours((partial(_from_rgb, matrix, gamma),))
 
 
-def to_ycbcr(rgb: Float32) -> Float32:
-    """JPEG's luminance and chroma."""
-    red, green, blue = rgb
-    luma = green + _RED * (red - green) + _BLUE * (blue - green)
-    cb = (blue - luma) / (2 - 2 * _BLUE) + 128
-    cr = (red - luma) / (2 - 2 * _RED) + 128
-    return np.stack([luma, cb, cr])
-
-
 def from_ycbcr(samples: Float32) -> Float32:
-    """Undo `to_ycbcr`. A fourth channel passes through."""
+    """From JPEG's luminance and chroma to RGB. A fourth channel passes through."""
     luma, cb, cr, *others = samples
     red = (cr - 128) * (2 - 2 * _RED)
     blue = (cb - 128) * (2 - 2 * _BLUE)

@@ -32,7 +32,7 @@ def load(
 
     With either, the file may be in any of `formats.PICTURES`. It is turned upright, converted to
     sRGB, scaled down until its long side is at most `resize` pixels, and compressed once. The
-    result is a `FreshCover`.
+    result is a `FreshCover`, whose file is the one that Pillow makes by those steps.
     """
     kind = formats.identify(data)
     if quality is None and resize is None:
@@ -47,7 +47,7 @@ def load(
     # This and `compressed` import Pillow, which reading a JPEG as it is does not need.
     from dcdt_cli.originals import decoders
 
-    return compressed(decoders.decode(data, kind), kind, quality, resize)
+    return compressed(decoders.decode(data, kind), kind, quality, resize, threads, data)
 
 
 def check_options(quality: int | None, resize: int | None) -> None:
@@ -58,18 +58,26 @@ def check_options(quality: int | None, resize: int | None) -> None:
         raise UsageError(f"the size must be a whole number of pixels, 1 or more, not {resize!r}")
 
 
-def compressed(picture: "Picture", kind: str, quality: int | None, resize: int | None) -> Image:
-    """Make a cover from a decoded picture, which came in the format `kind`."""
-    from dcdt_cli.originals import compress, scaling
+def compressed(
+    picture: "Picture",
+    kind: str,
+    quality: int | None,
+    resize: int | None,
+    threads: int = 1,
+    data: bytes = b"",
+) -> Image:
+    """Make a cover from a decoded picture, whose file had the format `kind` and held `data`."""
+    from dcdt_cli.originals import compress, noise, scaling
 
-    quality = int(quality or RESIZE_QUALITY)
     size = scaling.fitted(picture.upright_size, int(resize or MAX_PIXELS))
+    compress.check_size(size)
     scale = max(size) / max(picture.upright_size)
-    if scale == 1 and picture.pixels is not None:
-        image = compress.from_pixels(scaling.upright(picture.pixels, picture.orientation), quality)
-    else:
-        image = compress.from_bands(scaling.bands(picture, size), size, picture.is_gray, quality)
-    return replace(image, _original=Original(kind, picture.lossy, scale, picture.notes))
+    original = Original(kind, picture.lossy, scale, picture.notes)
+    pixels, errors = scaling.scaled(picture, size, threads)
+    del picture
+    found = noise.of_unscaled(pixels) if errors is None else noise.of_scaled(pixels, errors)
+    image = compress.from_pixels(pixels, int(quality or RESIZE_QUALITY), found)
+    return replace(image, _original=original, _original_file=data)
 
 
 def _not_a_picture(data: bytes, kind: str | None) -> ImageError:

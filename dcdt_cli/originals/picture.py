@@ -1,42 +1,32 @@
 """A decoded picture, whatever its file's format."""
 
+import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
+import PIL.Image
 
 from dcdt_cli.originals.colour import SRGB, Colours
-from dcdt_cli.support.arrays import AnyArray, Float32, UInt8
+from dcdt_cli.support.arrays import AnyArray, UInt8
 from dcdt_cli.support.errors import ImageError
-from dcdt_cli.support.threads import spans
 
-
-class Channel(NamedTuple):
-    """One channel, which is read a window at a time so that it never lies in memory as floats."""
-
-    read: Callable[[slice, slice], Float32]  # from rows and columns to samples of 0 to 255
-    density: tuple[float, float] = (1, 1)  # samples a pixel, down and across
+Reader = Callable[[slice, slice], PIL.Image.Image]
+"""From rows and columns to those pixels of a picture."""
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A picture as its file stores it, and what it takes to show it."""
+    """A picture as its file stores it. It is read a window at a time, to spare memory."""
 
     width: int
     height: int
-    channels: tuple[Channel, ...]
-    colours: Colours
+    read: Reader  # in 8 bits, as gray or sRGB
+    is_gray: bool
     orientation: int  # as in EXIF: 1 is upright
     lossy: bool
     notes: tuple[str, ...]
-    pixels: UInt8 | None = None  # the whole picture, if it is exactly 8-bit sRGB
-
-    @property
-    def is_gray(self) -> bool:
-        """Whether the JPEG needs no chroma."""
-        return len(self.channels) == 1
 
     @property
     def upright_size(self) -> tuple[int, int]:
@@ -57,10 +47,32 @@ def from_samples(
     height, width, count = samples.shape
     if not samples.size:
         raise ImageError("it has no pixels; export the picture again")
-    channels = tuple(Channel(partial(_window, samples[..., c], top)) for c in range(count))
-    pixels = None if colours.conversions else _as_eight_bits(samples, top)
-    notes += colours.notes
-    return Picture(width, height, channels, colours, orientation, lossy, notes, pixels)
+    if top == 255 and samples.dtype == np.uint8:
+        read = in_srgb(lambda rows, columns: _image_of(samples[rows, columns]), colours)
+    else:
+        read = partial(_deep_window, samples, top, colours)
+    return Picture(width, height, read, count == 1, orientation, lossy, notes + colours.notes)
+
+
+def in_srgb(read: Reader, colours: Colours) -> Reader:
+    """Convert 8-bit pixels as they are read. A profile is applied as a script would apply it."""
+    if not colours.conversions:
+        return read
+    if apply_profile := _pillow_transform(colours.profile):
+        return lambda rows, columns: apply_profile(read(rows, columns))
+    return lambda rows, columns: _converted(array_of(read(rows, columns)), 255, colours)
+
+
+def array_of(image: PIL.Image.Image) -> UInt8:
+    """The (rows, columns, channels) samples of an 8-bit image."""
+    return np.atleast_3d(np.asarray(image))
+
+
+def window_of(image: PIL.Image.Image, rows: slice, columns: slice) -> PIL.Image.Image:
+    """Crop an image. Pillow's own `crop` would hold the window to the program's limit on pixels."""
+    window = PIL.Image.new(image.mode, (columns.stop - columns.start, rows.stop - rows.start), None)
+    window.paste(image, (-columns.start, -rows.start))
+    return window
 
 
 def without_alpha(samples: AnyArray, top: float) -> AnyArray:
@@ -89,21 +101,34 @@ def only_first(count: int, parts: str) -> tuple[str, ...]:
     return (f"The file has {count} {parts}, and only the first was used.",) if count > 1 else ()
 
 
-def _window(samples: AnyArray, top: float, rows: slice, columns: slice) -> Float32:
-    window = samples[rows, columns].astype(np.float32, order="C")
-    if top != 255:
-        window /= np.float32(top / 255)
-    return window
-
-
-def _as_eight_bits(samples: AnyArray, top: float) -> UInt8 | None:
-    """The samples in 8 bits, if that loses nothing."""
-    if top == 255 and samples.dtype == np.uint8:
-        return samples
-    if samples.dtype.kind != "u":
+def _pillow_transform(profile: bytes) -> Callable[[PIL.Image.Image], PIL.Image.Image] | None:
+    """From an RGB profile to sRGB, unless there is no profile or Pillow can't apply it."""
+    if not profile:
         return None
-    if 255 % top == 0:
-        return samples.astype(np.uint8) * np.uint8(255 // top)
-    if top == 65535 and not any((samples[rows] % 257).any() for rows in spans(len(samples), 64)):
-        return samples.astype(np.uint8)  # both bytes of each sample are the same
-    return None
+    from PIL import ImageCms
+
+    try:
+        srgb = ImageCms.createProfile("sRGB")
+        return ImageCms.buildTransform(io.BytesIO(profile), srgb, "RGB", "RGB").apply
+    except (ImageCms.PyCMSError, ImportError):  # Pillow can be built without Little CMS.
+        return None
+
+
+def _deep_window(
+    samples: AnyArray, top: float, colours: Colours, rows: slice, columns: slice
+) -> PIL.Image.Image:
+    return _converted(samples[rows, columns], top, colours)
+
+
+def _converted(samples: AnyArray, top: float, colours: Colours) -> PIL.Image.Image:
+    """Convert (rows, columns, channels) samples as floats, and round them once to 8 bits."""
+    channels = np.moveaxis(samples, 2, 0).astype(np.float32, order="C")
+    channels /= np.float32(top / 255)
+    for convert in colours.conversions:
+        channels = convert(np.clip(channels, 0, 255))
+    rounded = np.rint(np.clip(channels, 0, 255)).astype(np.uint8)
+    return _image_of(np.moveaxis(rounded, 0, 2))
+
+
+def _image_of(samples: AnyArray) -> PIL.Image.Image:
+    return PIL.Image.fromarray(samples[..., 0] if samples.shape[2] == 1 else samples)

@@ -4,11 +4,24 @@ The *original* is the picture that dcdt was given to compress. The *precover* is
 the moment before its DCT values were rounded to the cover's coefficients.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.arrays import Float32, Int8
+
+LIBJPEG_BIAS = 1 / 16
+"""libjpeg rounds each DCT value to eighths, and then rounds halves of a step away from zero."""
+ERROR_UNITS = 128
+"""The units of a pixel's rounding error in one gray level."""
+
+
+class Noise(NamedTuple):
+    """What rounding to whole gray levels added to the luminance, before the DCT."""
+
+    errors: Int8  # (H, W): for each pixel, in ERROR_UNITS
+    deviations: Float32  # (H/8, W/8): of a block's DCT values; 0 unless its errors are as if random
 
 
 class Precover(NamedTuple):
@@ -16,6 +29,7 @@ class Precover(NamedTuple):
 
     rounding_error: Float32  # (H, W): the unrounded coefficients less the rounded ones
     rounding_bias: float = 0.0  # what the encoder in effect added to each DCT value's magnitude
+    noise: Noise | None = None  # if the samples were rounded here
 
 
 class Original(NamedTuple):
@@ -32,13 +46,18 @@ class FreshCover(Image):
     """An image whose compression dcdt has seen. Any image that is derived from it is plain."""
 
     _precovers: tuple[Precover, ...] = field(default=())
+    _chroma: Callable[[int], Precover] | None = None  # Few embeddings need it, so it waits.
     _original: Original | None = None
+    _original_file: bytes = b""  # for trying another size
 
 
 def precover_of(image: Image, plane: int = 0) -> Precover | None:
     """The precover of a plane, if it is known."""
-    known = image._precovers if isinstance(image, FreshCover) else ()
-    return known[plane] if plane < len(known) else None
+    if not isinstance(image, FreshCover):
+        return None
+    if plane < len(image._precovers):
+        return image._precovers[plane]
+    return image._chroma(plane - 1) if image._chroma else None
 
 
 def original_of(image: Image) -> Original | None:

@@ -64,7 +64,7 @@ def _checked(profile: bytes, channels: int) -> Colours:
         shortcut = _as_curves_and_matrix(profile)
         if abs(shortcut(trial) - result).max() < _SHORTCUT_ERROR:
             convert = shortcut
-    return Colours((convert,))
+    return Colours((convert,), profile=profile if channels == 3 else b"")
 
 
 def _is_srgb(trial: Float32, result: Float32) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+Int8 = NDArray[np.int8]
 Int16 = NDArray[np.int16]
 UInt8 = NDArray[np.uint8]
 Index = NDArray[np.intp]

@@ -30,7 +30,7 @@ def _tile(image, window):
     tile, precover = assemble([cropped(planes_of(image)[0], window)]), precover_of(image)
     if not precover:
         return tile
-    inside = precover._replace(rounding_error=precover.rounding_error[window].copy())
+    inside = precover._replace(rounding_error=precover.rounding_error[window].copy(), noise=None)
     return FreshCover(planes_of(tile), tile._source, (inside,))
 
 

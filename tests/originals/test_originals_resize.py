@@ -1,6 +1,7 @@
 """Scaling a picture down and compressing it once."""
 
 import io
+import pickle
 import subprocess
 import sys
 
@@ -9,65 +10,87 @@ import numpy as np
 import PIL.Image
 import PIL.ImageOps
 import pytest
-import reference
-from picture_files import GRAY, RGB, assert_shows, pixels_of, png, saved, tiff
+from picture_files import GRAY, P3_XY, RGB, assert_shows, pixels_of, png, profile, saved, tiff
+from PIL import ImageCms
 from samples import encoded, jpeg, noise, photo, to_bytes
 
 import dcdt_cli as dcdt
-from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.originals.compress import recompress
 from dcdt_cli.originals.load import RESIZE_QUALITY, load
 from dcdt_cli.originals.precover import Original, original_of, precover_of
 from dcdt_cli.support.errors import ImageError, UsageError
 
 
-def lanczos(old, new):
-    """The matrix that scales `old` samples down to `new`."""
-    ratio = old / new
-    distance = (np.arange(old) + 0.5) / ratio - (np.arange(new)[:, None] + 0.5)
-    weights = np.sinc(distance) * np.sinc(distance / 3) * (abs(distance) < 3)
-    return weights / weights.sum(axis=1, keepdims=True)
+def by_pillow(picture, long_side, quality=RESIZE_QUALITY):
+    """What an ordinary script makes of a picture."""
+    upright = PIL.ImageOps.exif_transpose(picture)
+    size = [round(side * long_side / max(upright.size)) for side in upright.size]
+    return saved(upright.resize(size, PIL.Image.Resampling.LANCZOS), "JPEG", quality=quality)
 
 
-def assert_exact(image, index, samples):
-    """Check that the coefficients and their rounding errors add up to the DCT of `samples`."""
-    plane, error = planes_of(image)[index], precover_of(image, index).rounding_error
-    padded = np.pad(samples, [(0, -side % 8) for side in samples.shape], "edge")
-    exact = np.einsum("mnij,abij->mnab", reference.blocks(padded - 128.0), reference.B)
-    ours = reference.blocks(plane.coefficients + error) * plane.steps
-    assert abs(ours - exact).max() < 0.02
-    assert abs(error).max() <= 0.5
+def opened(data):
+    return PIL.Image.open(io.BytesIO(data))
 
 
-def test_nothing_is_rounded_between_the_file_and_the_dct():
-    samples = np.random.default_rng(0).integers(0, 65536, (450, 144, 3), np.uint16)
-    image = load(png(samples), resize=300)  # several bands, so their seams are checked too
-    scaled = lanczos(450, 300) @ np.moveaxis(samples / 257, 2, 0) @ lanczos(144, 96).T
-    red, green, blue = np.clip(scaled, 0, 255)
-    luma = 0.299 * red + 0.587 * green + 0.114 * blue
-    assert_exact(image, 0, luma)
-    assert_exact(image, 1, ((blue - luma) / 1.772 + 128).reshape(150, 2, 48, 2).mean(axis=(1, 3)))
-    assert_exact(image, 2, ((red - luma) / 1.402 + 128).reshape(150, 2, 48, 2).mean(axis=(1, 3)))
-    assert original_of(image) == Original("PNG", False, 300 / 450)
+@pytest.mark.parametrize("kind", ["JPEG", "PNG"])
+@pytest.mark.parametrize("colour", [False, True])
+@pytest.mark.parametrize("resize", [301, 499, 500])  # several bands, so seams are checked too
+def test_the_file_is_pillows(kind, colour, resize):
+    data = encoded(photo(411, 500, colour, top=0, left=0), kind)
+    image = load(data, 90, resize=resize, threads=2)
+    assert to_bytes(image) == by_pillow(opened(data), resize, 90)
+    assert original_of(image) == Original(kind, kind == "JPEG", resize / 500)
 
 
-def test_a_jpeg_is_scaled_from_its_unrounded_pixels():
-    data = jpeg(photo(200, 88), quality=60)
-    (source,) = planes_of(load(data))
-    dequantized = reference.blocks(source.coefficients) * source.steps
-    pixels = reference.tiled(np.einsum("mnab,abij->mnij", dequantized, reference.B)) + 128
-    image = load(data, resize=150)
-    scaled = lanczos(200, 150) @ np.clip(pixels, 0, 255) @ lanczos(88, 66).T
-    assert_exact(image, 0, np.clip(scaled, 0, 255))
-    assert original_of(image) == Original("JPEG", True, 0.75)
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("shape", [(301, 290), (400, 120), (120, 400)])
+def test_a_picture_is_turned_before_it_is_scaled(orientation, shape):
+    exif = PIL.Image.Exif()
+    exif[0x112] = orientation
+    data = jpeg(photo(*shape, True, top=0), exif=exif, quality=90)
+    assert to_bytes(load(data, resize=180)) == by_pillow(opened(data), 180)
 
 
-@pytest.mark.parametrize(
-    "write", [png, tiff, lambda x: b"P5 21 19 65535\n" + x.byteswap().tobytes()]
-)
-def test_sixteen_bits_keep_their_precision_without_scaling(write):
-    samples = np.random.default_rng(0).integers(0, 65536, (19, 21), np.uint16)
-    assert_exact(load(write(samples), 90), 0, samples / 257)
+@pytest.mark.parametrize("kind", ["JPEG", "PNG"])
+def test_a_profile_is_applied_before_the_picture_is_scaled(kind):
+    data = encoded(photo(150, 200, True), kind, icc_profile=profile(P3_XY))
+    srgb = ImageCms.createProfile("sRGB")
+    converted = ImageCms.profileToProfile(opened(data), io.BytesIO(profile(P3_XY)), srgb)
+    assert to_bytes(load(data, resize=120)) == by_pillow(converted, 120)
+
+
+@pytest.mark.parametrize("write", [png, tiff])
+def test_sixteen_bits_are_rounded_to_eight_before_the_picture_is_scaled(write):
+    samples = np.random.default_rng(0).integers(0, 65536, (60, 80, 3), np.uint16)
+    rounded = PIL.Image.fromarray(np.rint(samples / 257).astype(np.uint8))
+    assert to_bytes(load(write(samples), resize=40)) == by_pillow(rounded, 40)
+
+
+def test_a_jpeg_that_pillow_cannot_decode_still_makes_a_cover(monkeypatch):
+    data = jpeg(RGB[:37, :51])
+    expected = pixels_of(data)
+    monkeypatch.setattr("dcdt_cli.originals.decoders.jpeg._by_pillow", lambda *_: None)
+    assert_shows(data, expected, within=1.2)
+
+
+def test_a_truncated_jpeg_is_refused_though_libjpeg_would_fill_it_in():
+    data = jpeg(photo(200, 300, True))
+    cut = data[: len(data) // 2] + b"\xff\xd9"
+    opened(cut).load()
+    with pytest.raises(ImageError, match="ends early"):
+        load(cut, resize=100)
+
+
+def test_the_programs_limit_on_pixels_for_pillow_does_not_apply(monkeypatch):
+    data = jpeg(photo(200, 300, True))
+    monkeypatch.setattr(PIL.Image, "MAX_IMAGE_PIXELS", 100)
+    assert load(data, resize=150).width == 150
+
+
+def test_a_cover_keeps_its_precover_through_pickling():
+    image = load(jpeg(photo(80, 96, True)), resize=64)
+    copy = pickle.loads(pickle.dumps(image))
+    assert np.array_equal(precover_of(copy, 2).rounding_error, precover_of(image, 2).rounding_error)
 
 
 @pytest.mark.parametrize("colour", [False, True])
@@ -112,18 +135,6 @@ def test_a_side_too_long_for_libjpeg_can_be_scaled_down():
     with pytest.raises(ImageError, match="make the picture smaller"):
         load(data, 80)
     assert load(data, resize=500).width == 500
-
-
-@pytest.mark.parametrize("orientation", range(1, 9))
-def test_a_jpeg_is_turned_as_it_is_scaled(orientation):
-    exif = PIL.Image.Exif()
-    exif[0x112] = orientation
-    data = jpeg(photo(203, 251, True), exif=exif, quality=90)
-    ours = pixels_of(to_bytes(load(data, 100, resize=180)))
-    upright = PIL.ImageOps.exif_transpose(PIL.Image.open(io.BytesIO(data)))
-    size = (180, 146) if orientation < 5 else (146, 180)
-    theirs = saved(upright.resize(size, PIL.Image.Resampling.LANCZOS), "JPEG", quality=100)
-    assert abs(ours - pixels_of(theirs)).mean() < 1
 
 
 @pytest.mark.parametrize(

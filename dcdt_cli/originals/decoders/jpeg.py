@@ -1,19 +1,31 @@
-"""JPEG, from our own reader's coefficients, so that no sample is ever rounded."""
+"""JPEG, through Pillow where it can, and otherwise from our own reader's coefficients."""
 
+import io
 from functools import partial
 
 import numpy as np
+import PIL.Image
+from PIL import JpegImagePlugin
 from PIL.ExifTags import Base, Interop
 
-from dcdt_cli.jpeg import dct, reader, tiff
-from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.jpeg import markers, reader, tiff
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.jpeg.layout import Frame
 from dcdt_cli.jpeg.segments import APP0, APP1, APP2, APP14
 from dcdt_cli.originals import colour, profiles
 from dcdt_cli.originals.colour import Colours
-from dcdt_cli.originals.picture import Channel, Picture, known_orientation, only_first
-from dcdt_cli.support.arrays import Float32
+from dcdt_cli.originals.picture import (
+    Picture,
+    from_samples,
+    in_srgb,
+    known_orientation,
+    only_first,
+    window_of,
+)
+from dcdt_cli.support.arrays import Float32, UInt8
+from dcdt_cli.support.threads import started
 
+_MOST_PIXELS_A_BYTE = 64  # in a photo
 _ADOBE_RGB, _UNCALIBRATED = 2, 0xFFFF  # values of EXIF's colour space
 _MPF_ENTRIES, _MPF_ENTRY_BYTES = 0xB002, 16
 _MPF_VIEW = 2  # the class of the pictures in a stereo pair, a panorama or a burst
@@ -21,31 +33,55 @@ _MPF_VIEW = 2  # the class of the pictures in a stereo pair, a panorama or a bur
 
 def decode(data: bytes) -> Picture:
     """Decode any JPEG that dcdt reads."""
-    image = reader.decode(data)
-    components = image._source.layout.frame.components
-    most_v = max(component.v for component in components)
-    most_h = max(component.h for component in components)
-    channels = tuple(
-        Channel(partial(_window, plane), (component.v / most_v, component.h / most_h))
-        for plane, component in zip(planes_of(image), components, strict=True)
-    )
+    frame = markers.parse(data).frame
+    # Our reader decides whether the file is whole, because libjpeg makes up what is missing.
+    checked = started(partial(reader.decode, data))
+    if frame.width * frame.height > _MOST_PIXELS_A_BYTE * len(data):
+        checked()  # A few damaged bytes must not make Pillow fill a huge picture.
+    pixels = _by_pillow(data, frame)
+    image = checked()
+
     notes = only_first(_count_views(image), "views")
-    if len(channels) == 2:
-        channels = channels[:1]
+    channels = len(frame.components)
+    if channels == 2:
+        channels = 1
         notes += ("Two components make no known colours, so the first was taken as gray.",)
     orientation, is_adobe_rgb = _exif(image)
-    colours = _colours(image, len(channels), is_adobe_rgb)
-    notes += colours.notes
-    return Picture(image.width, image.height, channels, colours, orientation, True, notes)
+    colours = _colours(image, channels, is_adobe_rgb)
+    if pixels is None:
+        samples = np.dstack([_full_size(image, index) for index in range(channels)])
+        colours = _from_components(image, channels, colours)
+        return from_samples(samples, 255, colours, orientation=orientation, lossy=True, notes=notes)
+    read = in_srgb(partial(window_of, pixels), colours)
+    return Picture(*pixels.size, read, channels == 1, orientation, True, notes + colours.notes)
 
 
-def _window(plane: Plane, rows: slice, columns: slice) -> Float32:
-    top, left = rows.start // 8 * 8, columns.start // 8 * 8
-    bottom, right = rows.stop + -rows.stop % 8, columns.stop + -columns.stop % 8
-    blocks = dct.unrounded(Plane(plane.coefficients[top:bottom, left:right], plane.steps))
-    samples = blocks[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]
-    samples = samples + np.float32(128)
-    return np.clip(samples, 0, 255, out=samples)
+def _by_pillow(data: bytes, frame: Frame) -> PIL.Image.Image | None:
+    """The gray or RGB pixels that Pillow decodes, if it does."""
+    if len(frame.components) not in (1, 3):
+        return None
+    try:
+        pixels = JpegImagePlugin.JpegImageFile(io.BytesIO(data))
+        if (*pixels.size, pixels.layers) != (frame.width, frame.height, len(frame.components)):
+            return None
+        # libjpeg can't pause for more data in the middle of an arithmetic scan.
+        pixels.decodermaxblock = len(data)
+        pixels.load()
+    except MemoryError:
+        raise
+    except Exception:  # Pillow's parser raises errors of many types.
+        return None
+    return pixels
+
+
+def _full_size(image: Image, index: int) -> UInt8:
+    """One component, with a sample for every pixel."""
+    components = image._source.layout.frame.components
+    width = image.width * components[index].h / max(component.h for component in components)
+    height = image.height * components[index].v / max(component.v for component in components)
+    samples = PIL.Image.fromarray(image.pixels(index))
+    size = image.width, image.height
+    return np.asarray(samples.resize(size, PIL.Image.Resampling.BILINEAR, (0, 0, width, height)))
 
 
 def _segments(image: Image, marker: int, name: bytes) -> list[bytes]:
@@ -88,9 +124,12 @@ def _colours(image: Image, channels: int, is_adobe_rgb: bool) -> Colours:
     parts = sorted(_segments(image, APP2, b"ICC_PROFILE\0"), key=lambda part: part[:1])
     profile = b"".join(part[2:] for part in parts)
     if is_adobe_rgb and not profile and channels == 3:
-        colours = colour.from_primaries(colour.ADOBE_PRIMARIES, colour.ADOBE_GAMMA)
-    else:
-        colours = profiles.from_profile(profile, channels)
+        return colour.from_primaries(colour.ADOBE_PRIMARIES, colour.ADOBE_GAMMA)
+    return profiles.from_profile(profile, channels)
+
+
+def _from_components(image: Image, channels: int, colours: Colours) -> Colours:
+    """The same colours, for components that are not yet gray, RGB or inks."""
     if channels == 1:
         return colours
     if not _is_ycbcr(image):
