@@ -24,9 +24,11 @@ from dcdt_cli.coding import stc
 from dcdt_cli.coding.distortion import symmetric
 from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
+from dcdt_cli.envelope import content as kinds
+from dcdt_cli.envelope import frame, keys
 from dcdt_cli.jpeg import crosscheck, markers, metadata, writer
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
-from dcdt_cli.message import frame, keys, kinds, preamble
+from dcdt_cli.modes import preamble
 from dcdt_cli.support.keystream import subkey
 
 SHORT_SCRIPTS = [

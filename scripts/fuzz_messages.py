@@ -12,9 +12,11 @@ from pathlib import Path
 import click
 
 import dcdt_cli as dcdt
-from dcdt_cli.message import attachment_files, attachments, frame, keys, kinds
-from dcdt_cli.spread import gathering
-from dcdt_cli.spread.parts import PartSet
+from dcdt_cli.envelope import attachment_files, attachments, frame
+from dcdt_cli.envelope.content import Content, Kind, unpack
+from dcdt_cli.envelope.joining import join
+from dcdt_cli.envelope.keys import Anyone
+from dcdt_cli.envelope.parts import PartSet
 
 NAMES = ["a", "b", "é", "a b", "-f", "\x1b[2J", "\\", "..."]
 
@@ -38,8 +40,8 @@ def hostile_content(rng):
     data = mutated(attachments.encode(entries).data, rng)
     compressed = rng.random() < 0.3
     packed = zlib.compress(data, wbits=-15) if compressed else data
-    whole = bytes([kinds.Kind.ATTACHMENTS]) + packed
-    return frame.Content(mutated(whole, rng) if rng.random() < 0.2 else whole, compressed, 2)
+    whole = bytes([Kind.ATTACHMENTS]) + packed
+    return Content(mutated(whole, rng) if rng.random() < 0.2 else whole, compressed, 2)
 
 
 def gathered(whole, rng):
@@ -50,22 +52,24 @@ def gathered(whole, rng):
     parts = [part_set.part(index, piece, whole.compressed) for index, piece in enumerate(pieces)]
     victim = rng.randrange(len(parts))
     parts[victim] = parts[victim]._replace(packed=mutated(parts[victim].packed, rng))
-    header = frame.Header(6, whole.compressed, False, 0, 2).pack()
-    preambles = [[salt + frame.mask(header, keys.derive(None, salt))] for salt in part_set.salts]
-    return gathering.gather(preambles, None, lambda wanted: [parts[n] for n, _ in wanted])
+    preambles = [[frame.seal(whole, Anyone().wrap(salt), 6)[0]] for salt in part_set.salts]
+    joined = join(preambles, Anyone(), lambda wanted: [parts[n] for n, _ in wanted], 1)
+    if not joined:
+        raise dcdt.NoMessageError
+    return unpack(joined.content)
 
 
 def try_message(rng):
     """Returns whether the message was accepted."""
     content = hostile_content(rng)
     try:
-        message = gathered(content, rng) if rng.random() < 0.2 else kinds.unpack(content)
+        message = gathered(content, rng) if rng.random() < 0.2 else unpack(content)
         found = attachments.in_message(message)
     except dcdt.NoMessageError:
         return False
     with tempfile.TemporaryDirectory() as outer:
         into = Path(outer, "a", "b", "into")
-        attachment_files.restore(found, into, force=False)
+        attachment_files.restore(found, into, force=False, warn=print)
         written = {path: path.read_bytes() for path in Path(outer).rglob("*") if path.is_file()}
     assert written == {into / name: data for name, data in found.items() if data is not None}
     return True

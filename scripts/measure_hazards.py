@@ -16,9 +16,9 @@ import PIL.Image
 
 import dcdt_cli as dcdt
 from dcdt_cli.batch.inputs import find_inputs
+from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.jpeg.dct import unrounded
 from dcdt_cli.jpeg.image import planes_of
-from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.sending.recompression import was_recompressed
 from dcdt_cli.sending.rounding import decoding_errors, is_near_lossless

@@ -10,6 +10,9 @@ import PIL.Image
 import skimage.data
 
 import dcdt_cli as dcdt
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope.keys import Anyone, fresh_locks
+from dcdt_cli.modes import exact
 
 DCDT = [sys.executable, "-m", "dcdt_cli"]
 
@@ -79,3 +82,9 @@ def fill_folder(folder, count, kind="JPEG", size=48, **options):
         name = f"{i:02}.{'jpg' if kind == 'JPEG' else kind.lower()}"
         (folder / name).write_bytes(encoded(pixels, kind, **options))
     return folder
+
+
+def carrying(content, image=None):
+    """An image with any content in it, under no key, whether or not a sender would make that."""
+    plan = exact.plan(image or cover(), content, Scheme(), 0.5, 1)
+    return plan.embed(fresh_locks(Anyone(), 1), 8, 1)[:2]

@@ -1,20 +1,93 @@
-"""Checking the arguments that several public functions take."""
+"""From the arguments that several public functions take to the settings that their jobs take."""
 
+import inspect
 import operator
 import os
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
 
 from dcdt_cli.api.images import read
-from dcdt_cli.api.warning import warn_caller
+from dcdt_cli.batch.covers import Covers
+from dcdt_cli.batch.runner import Batch, Row
+from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
+from dcdt_cli.costs.methods import PAPER_METHOD
+from dcdt_cli.costs.own_method import Function
+from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.message import attachment_files, attachments
-from dcdt_cli.message.kinds import Message
+from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.support.array_files import SUFFIXES
 from dcdt_cli.support.cores import core_count
-from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.errors import DcdtError, HazardWarning, UsageError
 from dcdt_cli.support.files import StrPath
 
 ImageSource = Image | StrPath
-Attach = StrPath | Sequence[StrPath] | Mapping[str, bytes]
+Paths = StrPath | Iterable[StrPath]
+
+# This stands for a cost file until it is read, so that a conflict shows before any work.
+_UNREAD = np.empty((0, 0), np.float32)
+_OURS = f"{__name__.partition('.')[0]}."
+
+
+def scheme_of(
+    method: str | Function | None = None,
+    exponent: float | StrPath | None = None,
+    channels: str = "luma",
+    costs: ReadyCosts | None = None,
+    spatial_cost: SpatialCost | None = None,
+    ud_threshold: int = Parameters.threshold,
+    ud_penalty: float = Parameters.penalty,
+    side_informed: bool = True,
+    for_messages: bool = False,
+) -> Scheme:
+    """How to cost an image. A real message gets the best method, unless the user has a wish."""
+    named, parameters = method or PAPER_METHOD, Parameters(ud_threshold, ud_penalty)
+    scheme = Scheme(named, exponent, channels, spatial_cost, costs, parameters, side_informed)
+    return scheme.for_messages(bool(method) or exponent is not None) if for_messages else scheme
+
+
+def covers_of(
+    *,
+    quality: int | None = None,
+    resize: int | None = None,
+    strip_metadata: bool = False,
+    **costing: Any,
+) -> Covers:
+    """How to open and cost each input. Its own costs may be in a file, or in a folder of files."""
+    cost_files = [path_in(costing.get(name)) for name in ("spatial_cost", "costs")]
+    for name, path in zip(("spatial_cost", "costs"), cost_files, strict=True):
+        if path is not None:
+            costing[name] = _UNREAD
+    return Covers(scheme_of(**costing), Preparation(quality, resize, strip_metadata), *cost_files)
+
+
+def take_batch(options: dict[str, Any], *also_read: StrPath | None, force: bool = False) -> Batch:
+    """Take the options that say how to run out of `options`. The others may name files to keep."""
+    named = (options.get(key) for key in ("method", "exponent", "network", "costs", "spatial_cost"))
+    read = [*filter(None, map(path_in, also_read)), *files_named(*named)]
+    return Batch(
+        reporter=options.pop("reporter", None) or _Warnings(),
+        jobs=thread_count(options.pop("jobs", None)),
+        scheduler=options.pop("scheduler", None),
+        quiet=options.pop("quiet", False),
+        force=options.pop("force", force),
+        skip_existing=options.pop("skip_existing", False),
+        also_read=[path for path in read if os.path.isfile(path)],
+    )
+
+
+def files_named(*values: object) -> list[str]:
+    """All that could be a file among the values of options, and the arrays in a folder of costs."""
+    found = []
+    for path in (path_in(one) for value in values for one in listed(value)):
+        if path and os.path.isdir(path):
+            found += [entry.path for entry in os.scandir(path) if entry.name.endswith(SUFFIXES)]
+        elif path:  # A method may be "file.py:function", or "name:rule.json".
+            found += [path, *path.split(":")]
+    return found
 
 
 def thread_count(jobs: int | None) -> int:
@@ -24,12 +97,27 @@ def thread_count(jobs: int | None) -> int:
     return jobs or core_count()
 
 
-def opened(source: ImageSource) -> Image:
-    """The image, read now if it was given as a path."""
-    return source if isinstance(source, Image) else read(source)
+def listed(value: Any) -> list[Any]:
+    """One value, several or None, as a list."""
+    if value is None:
+        return []
+    is_several = isinstance(value, Iterable) and not isinstance(value, str | np.ndarray)
+    return list(value) if is_several else [value]
 
 
-def listed(sources: Iterable[ImageSource]) -> list[ImageSource]:
+def path_in(value: object) -> str | None:
+    """The value as a string, if it is a path."""
+    return str(os.fspath(value)) if isinstance(value, str | os.PathLike) else None
+
+
+def paths_in(paths: Paths) -> list[str]:
+    """One path or several, as a list that is not empty."""
+    if found := [os.fspath(path) for path in listed(paths)]:
+        return found
+    raise UsageError("give at least one file or folder")
+
+
+def album_of(sources: Iterable[ImageSource]) -> list[ImageSource]:
     """Several images or paths. One path alone would pass for a list of its characters."""
     if isinstance(sources, str | bytes | os.PathLike | Image):
         raise TypeError(
@@ -38,17 +126,38 @@ def listed(sources: Iterable[ImageSource]) -> list[ImageSource]:
     return list(sources)
 
 
-def message_from(message: bytes | None, text: str | None, attach: Attach | None) -> Message:
-    """The one of the three that was given."""
-    if sum(value is not None for value in (message, text, attach)) != 1:
-        raise TypeError("give one of message, text and attach")
-    if isinstance(message, str):
-        raise TypeError("the message must be bytes; give a string as text=")
-    if message is not None:
-        return Message(memoryview(message).tobytes())
-    if text is not None:
-        return Message.of_text(text)
-    if isinstance(attach, Mapping):
-        return attachments.encode({name: memoryview(c).tobytes() for name, c in attach.items()})
-    paths = [attach] if isinstance(attach, str | os.PathLike) else list(attach or ())
-    return attachments.encode(attachment_files.collect(paths, warn_caller))
+def opened(source: ImageSource) -> Image:
+    """The image, read now if it was given as a path."""
+    return source if isinstance(source, Image) else read(source)
+
+
+def warn_caller(warning: str | Warning) -> None:
+    """Warn from the nearest frame that is outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(_OURS):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
+
+
+class _Warnings:
+    """The library's reporter. It speaks through Python's warnings, and has no standard output."""
+
+    def inform(self, text: str) -> None:
+        self.warn(text)
+
+    def warn(self, text: str) -> None:
+        warn_caller(text)
+
+    def fail(self, path: str, failure: DcdtError) -> None:
+        self.warn(f"{path} is left out: {failure}")
+
+    def result(self, row: Row, report: Any) -> None:
+        if "encrypted" in row:
+            for hazard in report.details:
+                warn_caller(HazardWarning(hazard))
+
+    def reserve_stdout(self) -> None:
+        raise UsageError("the library writes only to files, so '-' is no name for an output")
+
+    def write(self, data: bytes) -> None:
+        self.reserve_stdout()

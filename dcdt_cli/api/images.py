@@ -10,6 +10,7 @@ from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.originals import load
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.sending.report import Stego
 from dcdt_cli.support import files
 from dcdt_cli.support.arrays import AnyArray
 from dcdt_cli.support.files import StrPath
@@ -110,7 +111,8 @@ def write(image: Image, target: StrPath | BinaryIO) -> None:
     >>> dcdt.read("copy.jpg").nzac == dcdt.read("cover.jpg").nzac
     True
     """
-    data = writer.encode(as_image(image))
+    checked = image._file if isinstance(image, Stego) else None
+    data = checked or writer.encode(as_image(image))
     if isinstance(target, str | os.PathLike):
         with files.writing(target) as file:
             file.write(data)

@@ -1,6 +1,7 @@
 """Progress bars on the terminal."""
 
 import contextlib
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -26,21 +27,31 @@ def showing_stages(label: str) -> Iterator[None]:
 
     A thread draws the line, so that its clock runs through stages that report nothing.
     """
-    start, latest, ended = time.monotonic(), [("reading", 0.0)], threading.Event()
+    start, ended, lock = time.monotonic(), threading.Event(), threading.Lock()
+    latest, width = ("reading", 0.0), 0
 
-    def line() -> str:
-        stage, share = latest[0]
-        seconds = time.monotonic() - start
-        return f"{label}: {stage}{f' {share:.0%}' if 0 < share < 1 else ''}, {seconds:.0f} s"
+    def show(line: str) -> None:
+        nonlocal width
+        if line or width:
+            print(f"\r{line:{width}}", end="" if line else "\r", file=sys.stderr, flush=True)
+        width = len(line)
 
     def draw() -> None:
-        if not ended.wait(_PATIENCE_SECONDS):
-            with bar(desc=line(), bar_format="{desc}") as shown:
-                while not ended.wait(_REDRAW_SECONDS):
-                    shown.set_description_str(line())
+        pause = _PATIENCE_SECONDS
+        while not ended.wait(pause):
+            with lock:
+                stage, share = latest
+                done = f" {share:.0%}" if 0 < share < 1 else ""
+                if stage != progress.ASKING:
+                    show(f"{label}: {stage}{done}, {time.monotonic() - start:.0f} s")
+            pause = _REDRAW_SECONDS
 
     def hear(stage: str, share: float) -> None:
-        latest[0] = stage, share
+        nonlocal latest
+        with lock:
+            latest = stage, share
+            if stage == progress.ASKING:
+                show("")
 
     drawer = threading.Thread(target=draw, daemon=True)
     drawer.start()
@@ -50,3 +61,4 @@ def showing_stages(label: str) -> Iterator[None]:
     finally:
         ended.set()
         drawer.join()
+        show("")

@@ -1,11 +1,13 @@
 """Naming the outputs, and finding any clash between them before the work starts."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
 
 from dcdt_cli.batch.inputs import JPEG_SUFFIXES, STREAM, Input
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.names import are_one_in, folded, is_same_file
 
 _OUTPUT_SUFFIXES = (*JPEG_SUFFIXES, ".png", ".npy", ".npz", ".mat", ".bin")
 
@@ -53,30 +55,51 @@ def name_outputs(inputs: Sequence[Input], output: str | None, ending: str) -> li
 
 
 def check_clashes(
-    inputs: Sequence[Input], outputs: Sequence[Sequence[str]], also_read: Sequence[str | None]
+    inputs: Sequence[Input],
+    outputs: Sequence[Sequence[str]],
+    also_read: Iterable[str],
+    warn: Callable[[str], None],
 ) -> None:
-    """Refuse two outputs with one name, and an output that is read other than as its own input."""
-    folders: dict[str, str] = {}
-
-    def real(path: str) -> str:
-        if os.path.islink(path):
-            return os.path.realpath(path)
-        folder, name = os.path.split(path)
-        if folder not in folders:
-            folders[folder] = os.path.realpath(folder)
-        return os.path.join(folders[folder], name)
-
-    read = {real(source.path): source for source in inputs if source.path != STREAM}
-    read |= {real(path): Input(path) for path in also_read if path and path != STREAM}
-    written: dict[str, Input] = {}
+    """Refuse two outputs that are one file, and an output that is read for another purpose."""
+    written: dict[str, list[tuple[str, Input]]] = {}
     for source, paths in zip(inputs, outputs, strict=True):
         for path in paths:
-            key = real(path)
-            if key in written:
-                raise UsageError(f"{written[key].path} and {source.path} would both go to {path}")
-            if key in read and (read[key] is not source or path != paths[0]):
-                raise UsageError(f"the output {path} is also an input")
-            written[key] = source
+            alike = written.setdefault(_key(path), [])
+            for other, its_source in alike:
+                clash = f"{its_source.path} and {source.path} would both go to {path}"
+                if is_same_file(path, other):
+                    raise UsageError(clash)
+                if _are_one(path, other):
+                    raise UsageError(f"{clash}, as this volume compares names; rename one")
+                warn(f"{other} and {path} would be one file on macOS, Windows or a memory card")
+            alike.append((path, source))
+
+    # A cover's main output may take the cover's own place, since the user has asked for just that.
+    read = [(source.path, paths[0]) for source, paths in zip(inputs, outputs, strict=True)]
+    for path, allowed in [*read, *((path, STREAM) for path in also_read)]:
+        alike = written.get(_key(path), [])
+        check_not_read([output for output, _ in alike if output != allowed], [path])
+
+
+def check_not_read(outputs: Iterable[str | None], read: Iterable[str | None]) -> None:
+    """Refuse to write over a file that is read."""
+    named = [path for path in outputs if path and is_taken(path)]
+    for path in read if named else ():
+        for output in named:
+            if path and path != STREAM and is_same_file(output, path):
+                raise UsageError(f"the output {output} is also an input")
+
+
+def _are_one(path: str, other: str) -> bool:
+    """Whether two paths that need not exist yet would be one file."""
+    paths = [os.path.realpath(path), os.path.realpath(other)]
+    folder = os.path.commonpath([os.path.dirname(own) for own in paths])
+    return are_one_in(folder, *(os.path.relpath(own, folder) for own in paths))
+
+
+def _key(path: str) -> str:
+    """What two paths have in common if any volume could take them for one file."""
+    return folded(os.path.realpath(path))
 
 
 def prepare_folder(path: str, create: bool = False) -> None:
@@ -102,8 +125,9 @@ def is_taken(path: str) -> bool:
 def check_writable(paths: Sequence[str | None], force: bool) -> None:
     """Check, before a long run, that the files named for its results can be written."""
     named = [path for path in paths if path is not None]
-    if len({os.path.realpath(path) for path in named}) < len(named):
-        raise UsageError("two outputs have the same name; give each its own")
+    for path, other in combinations(named, 2):
+        if _key(path) == _key(other) and _are_one(path, other):
+            raise UsageError("two outputs have the same name; give each its own")
     for path in named:
         prepare_folder(path)
         if os.path.isdir(path):

@@ -3,16 +3,17 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from dcdt_cli.batch import outputs
 from dcdt_cli.batch.inputs import STREAM, Input
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError
-from dcdt_cli.support.job import Job, attempt
+from dcdt_cli.support.job import Job
+from dcdt_cli.support.question import Question
 
-Report = TypeVar("Report")
+_Found = TypeVar("_Found")
 _Loaded = TypeVar("_Loaded")
 
 
@@ -29,32 +30,31 @@ class Task(NamedTuple):
     source: Input
     outputs: Sequence[str] = ()
 
+    @property
+    def paths(self) -> dict[str, Any]:
+        """The input and the main output, under their keys for JSON."""
+        return dict(zip(("file", "output"), (self.source.path, *self.outputs), strict=False))
 
-class Product(NamedTuple, Generic[Report]):
+
+class Product(NamedTuple):
     """What a worker makes of one input: a report, the contents of each output, and warnings."""
 
-    report: Report
+    report: Any  # Its `fields` are the keys for JSON.
     contents: Sequence[bytes] = ()
     warnings: Sequence[str] = ()
-
-
-class Outcome(NamedTuple, Generic[Report]):
-    """A task that is done. It has no report if it was skipped because its output exists."""
-
-    task: Task
-    report: Report | None
+    extra: Any = None  # what the caller needs to judge the inputs together
 
 
 def plan(
     batch: Batch,
     inputs: Sequence[Input],
     destinations: Sequence[Destination],
-    also_read: Sequence[str | None] = (),
 ) -> list[Task]:
     """Name every output, and check that it can be written without harm to a file that is read."""
     columns = [outputs.name_outputs(inputs, *destination) for destination in destinations]
     tasks = [Task(*task) for task in zip(inputs, zip(*columns, strict=True), strict=True)]
-    outputs.check_clashes(inputs, [task.outputs for task in tasks], also_read)
+    named = [task.outputs for task in tasks]
+    outputs.check_clashes(inputs, named, batch.also_read, batch.reporter.warn)
     if any(STREAM in column for column in columns):
         batch.reporter.reserve_stdout()
     for destination, column in zip(destinations, columns, strict=True):
@@ -65,71 +65,61 @@ def plan(
     return tasks
 
 
-def from_first_viable(
-    batch: Batch, tasks: Sequence[Task], check: Callable[[Input], object]
-) -> list[Task]:
-    """Try `check` on each task until one passes, and return that task and those after it.
-
-    The failures are reported. Nobody need be asked for a passphrase if no task is left.
-    """
-    for index, task in enumerate(tasks):
-        result = attempt(_load, check, batch.force, task)
-        if not isinstance(result, DcdtError):
-            return list(tasks[index:])
-        batch.reporter.fail(task.source.path, result)
-    return []
-
-
-def split_off_skipped(batch: Batch, tasks: Sequence[Task]) -> tuple[list[Outcome[Any]], list[Task]]:
-    """The outcomes of the tasks that --skip-existing passes over, and the other tasks."""
-    skipped: list[Outcome[Any]] = []
-    left = []
-    for task in tasks:
-        if batch.skip_existing and any(map(outputs.is_taken, task.outputs[:1])):
-            skipped.append(Outcome(task, None))
-        else:
-            left.append(task)
-    if skipped:
-        batch.reporter.inform(f"skipped {len(skipped)} of {len(tasks)}: the output exists")
-    return skipped, left
-
-
 def execute(
     batch: Batch,
     tasks: Sequence[Task],
     load: Callable[[Input], _Loaded],
-    compute: Callable[[_Loaded], Product[Report]],
+    compute: Callable[[_Loaded], Product],
     label: str,
+    *,
+    questions: Sequence[Question[Any]] = (),
     durable: bool = False,
-) -> Iterator[Outcome[Report]]:
-    """Do the tasks and write their outputs. A failure goes to the reporter, and is not yielded."""
-    skipped, tasks = split_off_skipped(batch, tasks)
-    yield from skipped
+) -> list[tuple[Task, Any]]:
+    """Do the tasks, write their outputs, and tell the batch. Returns each one's `extra`."""
     job = Job(partial(_load, load, batch.force), compute, partial(_store, batch.force, durable))
-    for task, product in batch.run(job, tasks, label):
+    done = []
+    for task, product in batch.run(job, _without_skipped(batch, tasks), label, questions):
         if isinstance(product, DcdtError):
-            batch.reporter.fail(task.source.path, product)
+            batch.fail(task.source.path, product)
             continue
         for content in product.contents:
             batch.reporter.write(content)
         for warning in product.warnings:
             batch.reporter.warn(f"{task.source.path}: {warning}")
-        yield Outcome(task, product.report)
+        batch.tell(task.paths | product.report.fields(), product.report)
+        done.append((task, product.extra))
+    return done
 
 
-def survey(
+def gather(
     batch: Batch,
     tasks: Sequence[Task],
     load: Callable[[Input], _Loaded],
-    compute: Callable[[_Loaded], Report],
+    compute: Callable[[_Loaded], _Found],
     label: str,
-) -> Iterator[tuple[Task, Report]]:
-    """As `execute`, but nothing is written, and what was computed is yielded as it is."""
-    for task, found in batch.run(Job(partial(_load, load, batch.force), compute), tasks, label):
+    questions: Sequence[Question[Any]] = (),
+) -> Iterator[tuple[Task, _Found]]:
+    """As `execute`, but nothing is written or told, and what was computed is yielded."""
+    job = Job(partial(_load, load, batch.force), compute)
+    for task, found in batch.run(job, tasks, label, questions):
         if isinstance(found, DcdtError):
-            batch.reporter.fail(task.source.path, found)
+            batch.fail(task.source.path, found)
         else:
             yield task, found
+
+
+def _without_skipped(batch: Batch, tasks: Sequence[Task]) -> list[Task]:
+    left = []
+    for task in tasks:
+        if batch.skip_existing and any(map(outputs.is_taken, task.outputs[:1])):
+            batch.tell(task.paths | {"skipped": True})
+        else:
+            left.append(task)
+    if len(left) < len(tasks):
+        batch.reporter.inform(
+            f"skipped {len(tasks) - len(left)} of {len(tasks)}: the output exists"
+        )
+    return left
 
 
 def _load(load: Callable[[Input], _Loaded], force: bool, task: Task) -> _Loaded:
@@ -139,7 +129,7 @@ def _load(load: Callable[[Input], _Loaded], force: bool, task: Task) -> _Loaded:
     return load(task.source)
 
 
-def _store(force: bool, durable: bool, task: Task, product: Product[Report]) -> Product[Report]:
+def _store(force: bool, durable: bool, task: Task, product: Product) -> Product:
     """Write the files, and pass on only the contents that are for standard output."""
     pairs = list(zip(task.outputs, product.contents, strict=True))
     for path, content in pairs:

@@ -3,14 +3,17 @@
 import contextlib
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from dcdt_cli.batch import bars
+from dcdt_cli.batch import bars, outputs
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError, UsageError
 from dcdt_cli.support.job import Job
+from dcdt_cli.support.question import Question
+
+Row = dict[str, Any]
 
 
 class Reporter(Protocol):
@@ -24,6 +27,9 @@ class Reporter(Protocol):
 
     def fail(self, path: str, failure: DcdtError) -> None:
         """Take the failure of one file. The batch goes on."""
+
+    def result(self, row: Row, report: Any) -> None:
+        """Take a result, both as its keys for JSON and as the value that they come from."""
 
     def reserve_stdout(self) -> None:
         """Raise UsageError unless binary data may go to standard output."""
@@ -42,10 +48,27 @@ class Batch:
     quiet: bool = False
     force: bool = False
     skip_existing: bool = False
+    also_read: Sequence[str] = ()  # the files that options name, which no output may replace
+    rows: list[Row] = field(default_factory=list)  # what has come of it so far
 
     def __post_init__(self) -> None:
         if self.force and self.skip_existing:
             raise UsageError("--force and --skip-existing contradict each other; give one")
+
+    def tell(self, row: Row, report: object = None) -> None:
+        """Pass a result on, and keep it."""
+        self.rows.append(row)
+        self.reporter.result(row, report)
+
+    def fail(self, path: str, failure: DcdtError) -> None:
+        """Do the same with the failure of one file."""
+        self.rows.append({"file": path, "error": failure})
+        self.reporter.fail(path, failure)
+
+    def check_outputs(self, *paths: str | None) -> None:
+        """Check, before a long run, that the files named for its results can be written."""
+        outputs.check_not_read(paths, self.also_read)
+        outputs.check_writable(paths, self.force)
 
     def save(self, path: str, content: bytes) -> None:
         """Write a file of results, or send it to standard output."""
@@ -59,8 +82,21 @@ class Batch:
         """The threads that each of `count` items may use."""
         return 1 if self.scheduler else max(self.jobs // max(count, 1), 1)
 
-    def run(self, job: Job, items: Sequence[Any], label: str) -> Iterator[tuple[Any, Any]]:
-        """Yield each item with its result or DcdtError, in order."""
+    def run(
+        self, job: Job, items: Sequence[Any], label: str, questions: Sequence[Question[Any]] = ()
+    ) -> Iterator[tuple[Any, Any]]:
+        """Yield each item with its result or DcdtError, in order.
+
+        A worker can't ask the user, so items run here until the job's `questions` are answered.
+        """
+        while items and any(question.is_open for question in questions):
+            result = self._alone(job, items[0], label)
+            for question in questions:
+                if question.failure:
+                    raise question.failure
+            yield items[0], result
+            items = items[1:]
+
         early: dict[int, Any] = {}
         due = 0
         with contextlib.closing(self._unordered(job, items, label)) as results:

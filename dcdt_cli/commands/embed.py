@@ -1,24 +1,25 @@
 """dcdt embed"""
 
-from dcdt_cli.batch.inputs import check_stdin_once
-from dcdt_cli.commands.support import (
+import os
+from collections import Counter
+from functools import partial
+from typing import Any
+
+from dcdt_cli.api.embed import embed_paths
+from dcdt_cli.batch.runner import Row
+from dcdt_cli.commands.common import (
     cover_options,
-    message_options,
-    passphrase_options,
+    key_options,
     run_options,
+    terminal,
 )
-from dcdt_cli.commands.support.hazard_warnings import HazardWarnings
-from dcdt_cli.commands.support.message_options import MessageOptions
-from dcdt_cli.commands.support.parsing import bundle, command, option
-from dcdt_cli.commands.support.passphrase_options import PassphraseOptions
-from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.embedding import Request
-from dcdt_cli.message.sender import CodeOptions
+from dcdt_cli.commands.common.console import Console
+from dcdt_cli.commands.common.parsing import PATH, command, option
+from dcdt_cli.commands.common.typed import PROMPT, typed_option
+from dcdt_cli.sending import hazards
+from dcdt_cli.sending.report import EmbedReport
+from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.text import counted
-from dcdt_cli.workflows.covers import CoverOptions
-from dcdt_cli.workflows.embed import EmbedOptions, embed_files
-from dcdt_cli.workflows.embed_spread import spread_over_files
-from dcdt_cli.workflows.stego_files import StegoOutputs
 
 
 @command(
@@ -29,8 +30,26 @@ from dcdt_cli.workflows.stego_files import StegoOutputs
     "echo hello | dcdt embed photo.jpg -m - -o out.jpg --passphrase-file key.txt",
 )
 @run_options.inputs("COVER")
-@message_options.message
-@passphrase_options.passphrase
+@typed_option(
+    "--text",
+    metavar="[TEXT]",
+    help="Hide this text. Alone, it asks for the text, which keeps it out of your history.",
+)
+@option(
+    "--attach",
+    type=PATH,
+    multiple=True,
+    metavar="PATH",
+    help="Hide this file or folder, with its name. It may be repeated.",
+)
+@option(
+    "-m",
+    "--message",
+    "message_file",
+    metavar="FILE",
+    help="Hide just this file's bytes; - for stdin.",
+)
+@key_options.passphrase(is_new=True)
 @cover_options.stego_outputs
 @option(
     "--spread",
@@ -40,19 +59,9 @@ from dcdt_cli.workflows.stego_files import StegoOutputs
 )
 @option("--strict", is_flag=True, help="Write nothing, and end with status 6, on any hazard.")
 @cover_options.for_messages
-@bundle("code", CodeOptions, cover_options.max_payload, cover_options.height)
+@cover_options.height
 @run_options.run(run_options.force, run_options.skip_existing)
-def embed(
-    inputs: tuple[str, ...],
-    source: MessageOptions,
-    passphrase: PassphraseOptions,
-    outputs: StegoOutputs,
-    spread: bool,
-    strict: bool,
-    covers: CoverOptions,
-    code: CodeOptions,
-    run: Run,
-) -> int:
+def embed(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Hide a message in a photo.
 
     A cover is the photo to hide it in. Give a file, a folder, or - for stdin. The result is saved
@@ -62,26 +71,53 @@ def embed(
     The message does not survive recompression or resizing, and whoever has the cover can see the
     changes.
     """
-    check_stdin_once(*inputs, source.message, passphrase.file)
-    message, secret = source.read(run.console.warn), passphrase.resolve(is_new=True)
-    request = Request(message, code, secret.exists, strict, passphrase.hazards())
-    options = EmbedOptions(request, source.files, covers, outputs)
-    outcomes = (spread_over_files if spread else embed_files)(run.batch, inputs, options, secret)
-    warnings = HazardWarnings(run.console, spread)
-    for task, report in run.console.not_skipped(outcomes):
-        warnings.add(task.source.path, report.hazards)
-        changes = report.changes
-        fields = {
-            "bytes": report.size,
-            "compressed": report.compressed,
-            "height": report.height,
-            **changes._asdict(),
-            "encrypted": request.encrypted,
-            "advised_bytes": report.advised_bytes,
-            "hazards": [hazard.name for hazard in report.hazards],
-        }
-        size, made = counted(report.size, "byte"), counted(changes.changes, "change")
-        summary = f"{size}, {changes.bpnzac:.3g} bpnzAC, {made}"
-        run.console.report(task, fields, summary if changes.bits else "carries nothing")
-    warnings.sum_up()
-    return run.console.status
+    counts: Counter[str] = Counter()
+    console = Console(
+        as_json, options["quiet"], partial(_show, options["spread"], counts), saves=True
+    )
+    _resolve_message(options, console)
+    # `embed -p a.jpg b.jpg` makes "a.jpg" the passphrase, which is hardly ever meant.
+    if options["passphrase"] not in (None, PROMPT) and os.path.exists(options["passphrase"]):
+        options["known_hazards"] = (hazards.PASSPHRASE_IS_FILE,)
+    key_options.resolve(options, is_new=True)
+
+    rows = embed_paths(inputs, reporter=console, **options)
+    if counts and (covers := sum("hazards" in row for row in rows)) > 1:
+        found = ", ".join(f"{name} in {count}" for name, count in counts.most_common())
+        console.warn(f"hazards among the {covers} covers: {found}; --json gives each file's")
+    return console.status
+
+
+def _resolve_message(options: dict[str, Any], console: Console) -> None:
+    """Check that there is just one message, and arrange to ask for a text that is not given."""
+    options["attach"] = options["attach"] or None
+    count = sum(options[name] is not None for name in ("message_file", "text", "attach"))
+    if not count:
+        raise UsageError("Missing option: give -m FILE, --text TEXT or --attach PATH")
+    if count > 1:
+        raise UsageError(
+            "give only one of -m, --text and --attach; to send a note with files, attach it too"
+        )
+    if options["text"] == PROMPT:
+        options["text"] = partial(terminal.ask, "Text: ", "--text", "give the text after it")
+    elif options["text"] and os.path.isfile(options["text"]):
+        console.warn(
+            "the value of --text names a file, and only that name is hidden;"
+            " put a bare --text after the covers, or give --attach to hide the file"
+        )
+
+
+def _show(
+    spread: bool, counts: Counter[str], console: Console, row: Row, report: EmbedReport
+) -> None:
+    """Warn of each hazard once, and count the covers that have it."""
+    for hazard in report.details:
+        if hazard in hazards.OF_THE_MESSAGE or (spread and hazard.name == "payload"):
+            console.warn(str(hazard))
+            continue
+        if hazard.name not in counts:
+            console.warn(f"{row['file']}: {hazard}")
+        counts[hazard.name] += 1
+    size, changes = counted(report.bytes, "byte"), counted(report.changes, "change")
+    summary = f"{size}, {report.bpnzac:.3g} bpnzAC, {changes}"
+    console.summary(row, summary if report.bits else "carries nothing")

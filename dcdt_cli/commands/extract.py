@@ -1,23 +1,24 @@
 """dcdt extract"""
 
-import base64
 import os
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
-from dcdt_cli.batch.inputs import STREAM, check_stdin_once
-from dcdt_cli.commands.support import passphrase_options, run_options
-from dcdt_cli.commands.support.console import Console, paths_of
-from dcdt_cli.commands.support.parsing import OUTPUT, bundle, command, option
-from dcdt_cli.commands.support.passphrase_options import PassphraseOptions
-from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.message.kinds import Kind
+from dcdt_cli.api.extract import extract_paths
+from dcdt_cli.batch.extraction import ExtractReport
+from dcdt_cli.batch.inputs import STREAM
+from dcdt_cli.batch.runner import Row
+from dcdt_cli.commands.common import (
+    key_options,
+    run_options,
+)
+from dcdt_cli.commands.common.console import Console
+from dcdt_cli.commands.common.parsing import OUTPUT, command, option
+from dcdt_cli.commands.common.typed import as_once_misread
+from dcdt_cli.envelope.content import Kind
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.text import counted, is_control
-from dcdt_cli.workflows.extract import Delivery, ExtractReport, extract_files, extract_spread
-
-
-def _delivery(output: str | None, into: str | None, only_list: bool) -> Delivery:
-    return Delivery(None if output == STREAM else output, into, only_list)
 
 
 @command(
@@ -28,81 +29,56 @@ def _delivery(output: str | None, into: str | None, only_list: bool) -> Delivery
     "dcdt extract stegos/ -o messages/ --passphrase-file key.txt",
 )
 @run_options.inputs("STEGO")
-@passphrase_options.passphrase
-@bundle(
-    "delivery",
-    _delivery,
-    option(
-        "-o",
-        "--output",
-        type=OUTPUT,
-        help="Save the message's bytes in this file, or folder.  [default: stdout]",
-    ),
-    option("--into", metavar="DIR", help="Save attachments in this folder, under their names."),
-    option("--list", "only_list", is_flag=True, help="Show the attachments, and save nothing."),
+@key_options.passphrase(is_new=False)
+@option(
+    "-o",
+    "--output",
+    type=OUTPUT,
+    help="Save the message's bytes in this file, or folder.  [default: stdout]",
 )
+@option("--into", metavar="DIR", help="Save attachments in this folder, under their names.")
+@option("--list", "list_only", is_flag=True, help="Show the attachments, and save nothing.")
 @option(
     "--spread",
     is_flag=True,
     help="Join one message from its parts. They may be in any order, among other photos.",
 )
 @run_options.run(run_options.force, run_options.skip_existing)
-def extract(
-    inputs: tuple[str, ...],
-    passphrase: PassphraseOptions,
-    delivery: Delivery,
-    spread: bool,
-    run: Run,
-) -> int:
+def extract(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Recover a hidden message.
 
     A stego image is a photo with a message in it. Only it and the passphrase are needed.
     """
-    check_stdin_once(*inputs, passphrase.file)
-    console, secret = run.console, passphrase.resolve()
-    if spread:
-        report = extract_spread(run.batch, inputs, delivery, secret)
-        _show(console, {"output": delivery.output} if delivery.output else {}, delivery, report)
-        return console.status
-
-    just_one = not (delivery.output or delivery.wants_names or console.as_json)
-    outcomes = extract_files(run.batch, inputs, delivery, secret, just_one=just_one)
-    for task, report in console.not_skipped(outcomes):
-        paths = paths_of(task)
-        _show(console, paths, delivery, report)
+    if options["output"] == STREAM:
+        options["output"] = None
+    saves = bool(options["output"] or options["into"])
+    console = Console(as_json, options["quiet"], partial(_show, options["into"]), saves)
+    misread = as_once_misread(options["passphrase"] or "")
+    key_options.resolve(options, is_new=False)
+    just_one = not (saves or options["list_only"] or as_json)
+    extract_paths(inputs, reporter=console, misread=misread, just_one=just_one, **options)
     return console.status
 
 
-def _show(
-    console: Console, paths: dict[str, str], delivery: Delivery, report: ExtractReport
-) -> None:
+def _show(into: str | None, console: Console, row: Row, report: ExtractReport) -> None:
     if console.as_json:
-        console.record({**paths, **_fields(report)})
-    elif report.data is not None:
+        return
+    if report.data is not None:
         _tell_name(console, report)
         console.write(_fit_for_stdout(report.data))
-    elif delivery.only_list:
-        console.lines(_listing(report, paths.get("file")))
-    elif not console.quiet and delivery.into:
-        console.lines(os.path.join(delivery.into, name) for name in report.sizes)
-    elif not console.quiet:
+    elif "output" in row:
         _tell_name(console, report)
-        console.line(f"{paths['output']}: {counted(report.size, 'byte')}")
+        console.summary(row, counted(report.size, "byte"))
+    elif not into:
+        console.lines(_listing(report, row.get("file")))
+    elif not console.quiet:
+        console.lines(os.path.join(into, name) for name in report.sizes)
 
 
 def _tell_name(console: Console, report: ExtractReport) -> None:
     if report.kind == Kind.ATTACHMENTS:
         name = next(name for name, size in report.sizes.items() if size is not None)
         console.inform(f"the attachment's name is {name}; --into DIR saves it under that")
-
-
-def _fields(report: ExtractReport) -> dict[str, object]:
-    fields: dict[str, object] = {"bytes": report.size, "kind": report.kind.name.lower()}
-    if report.kind == Kind.ATTACHMENTS:
-        fields["attachments"] = [{"name": name, "bytes": n} for name, n in report.sizes.items()]
-    if report.data is not None:
-        fields["message_base64"] = base64.b64encode(report.data).decode()
-    return fields
 
 
 def _listing(report: ExtractReport, path: str | None) -> Iterator[str]:

@@ -1,10 +1,16 @@
 """dcdt features"""
 
+from typing import Any
+
+from dcdt_cli.api.features import features_paths
 from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
-from dcdt_cli.commands.support import cover_options, experiment_options, run_options
-from dcdt_cli.commands.support.parsing import RATE, RESEARCH, bundle, command, option
-from dcdt_cli.commands.support.run_options import Run
-from dcdt_cli.workflows.features import FeatureOptions, save_features
+from dcdt_cli.commands.common import (
+    cover_options,
+    experiment_options,
+    run_options,
+)
+from dcdt_cli.commands.common.console import Console
+from dcdt_cli.commands.common.parsing import RATE, RESEARCH, command, option
 
 
 @command(
@@ -14,33 +20,27 @@ from dcdt_cli.workflows.features import FeatureOptions, save_features
 )
 @run_options.inputs("IMAGE")
 @option("-o", "--output", required=True, metavar="FILE", help="A .npz or .mat file.")
-@bundle(
-    "options",
-    FeatureOptions,
-    option("--detector", required=True, metavar="NAME", help=experiment_options.DETECTOR_HELP),
-    option(
-        "--payload",
-        type=RATE,
-        default=DEFAULT_PAYLOAD,
-        show_default=True,
-        section=RESEARCH,
-        help="sca-gfr, esi and cnn look hardest where --method would make changes at this payload.",
-    ),
-    cover_options.for_features,
-    experiment_options.network,
-    experiment_options.cache,
+@option("--detector", required=True, metavar="NAME", help=experiment_options.DETECTOR_HELP)
+@option(
+    "--payload",
+    type=RATE,
+    default=DEFAULT_PAYLOAD,
+    show_default=True,
+    section=RESEARCH,
+    help="sca-gfr, esi and cnn look hardest where --method would make changes at this payload.",
 )
+@cover_options.for_features
+@experiment_options.network
+@experiment_options.cache
 @experiment_options.run
-def features(inputs: tuple[str, ...], output: str, options: FeatureOptions, run: Run) -> int:
+def features(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Compute the statistics that detectors are trained on.
 
     The file holds `features`, with a row for each image's luminance, and `files`, their names.
     """
-    console = run.console
-    if report := save_features(run.batch, inputs, options, output):
-        console.record(report._asdict())
-        if not (console.as_json or console.quiet):
-            console.line(
-                f"{output}: {report.images} x {report.dimension} {report.detector} features"
-            )
+    console = Console(as_json, options["quiet"], saves=True)
+    experiment_options.resolve_cache(options)
+    for row in features_paths(inputs, reporter=console, **options):
+        if "output" in row:
+            console.summary(row, f"{row['images']} x {row['dimension']} {row['detector']} features")
     return console.status

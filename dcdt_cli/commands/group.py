@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from dcdt_cli import __version__, _kernels
-from dcdt_cli.commands.support import console
+from dcdt_cli.commands.common import console
+from dcdt_cli.commands.common.typed import marked
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.job import explained
 
@@ -25,8 +26,8 @@ COMMANDS = (
     "cache",
 )
 # A second of these is more likely meant as an addition, as in `evaluate`, than as an override.
-_ONCE_ONLY = ("message", "method", "payload", "detector", "quality")
-_HINTS = {"message": "; to hide several files, give --attach for each"}
+_ONCE_ONLY = ("message_file", "method", "payload", "detector", "quality")
+_HINTS = {"message_file": "; to hide several files, give --attach for each"}
 
 
 def _check_repeats(command: click.Command, parent: click.Context, arguments: list[str]) -> None:
@@ -36,12 +37,10 @@ def _check_repeats(command: click.Command, parent: click.Context, arguments: lis
     for option, count in Counter(given).items():
         if count < 2 or not isinstance(option, click.Option) or option.multiple:
             continue
+        flag = max(option.opts, key=len)
         if option.name in _ONCE_ONLY:
-            raise UsageError(
-                f"{command.name} takes only one --{option.name}{_HINTS.get(option.name, '')}"
-            )
+            raise UsageError(f"{command.name} takes only one {flag}{_HINTS.get(option.name, '')}")
         if not option.is_bool_flag and values.get("quiet") is not True:
-            flag = max(option.opts, key=len)
             console.note(f"warning: {flag} was given {count} times, and only the last counts")
 
 
@@ -49,6 +48,8 @@ class _LazyGroup(click.Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name, command, rest = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
+            options = [one for one in command.get_params(ctx) if isinstance(one, click.Option)]
+            rest = marked(options, rest)
             _check_repeats(command, ctx, rest)
         return name, command, rest
 
@@ -106,6 +107,8 @@ def run(arguments: list[str]) -> int:
             console.note("-p and --text take the next word as their value, so put a bare one last")
         console.note(f"see '{error.ctx.command_path if error.ctx else 'dcdt'} --help'")
         return UsageError.exit_status
+    except BrokenPipeError:
+        return console.CUT_OFF_STATUS
     except Exception as error:
         failure = explained(error)
         console.error(str(failure))

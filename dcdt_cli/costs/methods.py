@@ -31,6 +31,13 @@ class Method(NamedTuple):
     """Whether its wet costs are only a cap on high ones, which the original simulators pay."""
     uses_precover: bool = False
     """Whether it uses `context.precover` itself. Other methods have their costs scaled by it."""
+    sensitivity: float = 0.24
+    """How far detectors' scores move for a given distortion: the highest value that was measured.
+
+    The advised size follows from it. The default is that of dcdt-hill. See sending/advice.py.
+    """
+    informed_sensitivity: Rule | None = None
+    """The same with a precover, by quality, if that was measured."""
 
     def load(self, parameters: object | None) -> CostFunction:
         """The function, bound to `parameters` if there are any."""
@@ -63,6 +70,9 @@ METHODS = {
         needs_payload=True,
         builds_on="dcdt-hill",
         uses_precover=True,
+        sensitivity=0.095,
+        # This was measured up to quality 80. By 95, no gain is assumed.
+        informed_sensitivity=Rule((80, 95), (0.035, 0.095)),
     ),
     "uerd": Method("baselines.uerd.costs"),
     "juniward": Method("baselines.juniward.costs"),

@@ -1,1 +1,1 @@
-"""Whether a cover is a good one, and how long a message it can hide well."""
+"""One embedding or one album, from cover to checked file, with its hazards and advised size."""

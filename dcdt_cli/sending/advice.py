@@ -9,7 +9,8 @@ standard deviations. That is the deflection, and the detector then errs Q(d / 2)
 ρ is the DCDT-HiLL cost, which stands for how well the coefficient can be predicted. The root is the
 square root law: a photo of four times the area hides only about twice as much.
 
-The sensitivity c is measured by scripts/advised_size. docs/safety.md has the figures.
+The sensitivity c stands in each method's row of costs/methods.py. scripts/advised_size measures it,
+and docs/safety.md has the figures.
 """
 
 from typing import NamedTuple
@@ -19,24 +20,16 @@ import numpy as np
 from dcdt_cli.coding.distortion import WET, symmetric
 from dcdt_cli.coding.histogram import CostHistogram
 from dcdt_cli.costs.exponents import PLUS
-from dcdt_cli.costs.methods import MESSAGE_METHOD
 from dcdt_cli.costs.paper.dcdt import hill_band
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.support.arrays import Float64
 from dcdt_cli.support.threads import SMALL, spans
 
 _DEFLECTION_AT_45_PERCENT = 0.2513
 _MARGIN = 1.25  # The advice still holds for a detector whose score moves this many times as far.
 ALLOWED_DEFLECTION = _DEFLECTION_AT_45_PERCENT / _MARGIN
-
-# The highest sensitivity that was measured on any source.
-_DCDT_PLUS = 0.095
-_OTHER_METHODS = 0.24
-_WITH_ROUNDING_ERRORS = 0.035
-# That last was measured up to the first of these qualities. By the second, no gain is assumed.
-_QUALITIES = (80, 95)
 
 _CHEAPEST_IN_NATS = np.geomspace(30, 0.1, 64)
 _BAND_ROWS = 256
@@ -80,8 +73,7 @@ def exposure_curve(cover: Image, threads: int = 1) -> tuple[Float64, Float64]:
 
 
 def _sensitivity(cover: Image, scheme: Scheme) -> float:
-    if scheme.method != MESSAGE_METHOD:
-        return _OTHER_METHODS
-    if not scheme.precover_in_use(cover):
-        return _DCDT_PLUS
-    return float(np.interp(cover.quality, _QUALITIES, (_WITH_ROUNDING_ERRORS, _DCDT_PLUS)))
+    method = scheme.traits
+    if method.informed_sensitivity and scheme.precover_in_use(cover):
+        return method.informed_sensitivity.at(cover.quality)
+    return method.sensitivity

@@ -1,10 +1,11 @@
 """All that can be said of a cover before anything is hidden in it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.message.capacity import capacity
+from dcdt_cli.modes.table import DEFAULT_MODE, MODES
 from dcdt_cli.sending import advice, hazards
 from dcdt_cli.support.errors import Hazard
 
@@ -42,10 +43,16 @@ class Inspection:
         """The names of the cover's hazards."""
         return [hazard.name for hazard in self.details]
 
+    def fields(self) -> dict[str, Any]:
+        """The keys for JSON."""
+        sizes = {name: value for name, value in vars(self).items() if name != "details"}
+        remedies = {hazard.name: hazard.remedy for hazard in self.details}
+        return sizes | {"hazards": self.hazards, "remedies": remedies}
+
 
 def inspect(cover: Image, scheme: Scheme, max_payload: float, threads: int) -> Inspection:
     """Judge a cover for a message embedded by `scheme`."""
-    fits = max(capacity(cover, scheme, max_payload, threads), 0)
+    fits = max(MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads), 0)
     advised = min(advice.advised_bytes(cover, scheme, threads), fits)
     found = tuple(hazards.of_cover(cover))
     return Inspection(cover.width, cover.height, cover.quality, fits, advised, found)

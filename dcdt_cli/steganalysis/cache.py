@@ -7,7 +7,6 @@ import re
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,6 @@ import numpy as np
 from dcdt_cli.support.arrays import AnyArray
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.files import writing
-from dcdt_cli.support.fingerprint import build_fingerprint
 
 DEFAULT_GIGABYTES = 20
 
@@ -60,7 +58,7 @@ def limit_of(gigabytes: str | None = None) -> int:
 class Cache:
     """A folder of float32 arrays. Any of it may be deleted between runs.
 
-    An entry is found only by the very code that wrote it, and only if its checksum holds.
+    An entry is found only if its checksum holds. Its settings must name the code that made it.
     """
 
     folder: str
@@ -68,7 +66,7 @@ class Cache:
 
     def path(self, settings: str, content: str) -> str:
         """Where an array is kept."""
-        return os.path.join(self.folder, digest(_code(), settings), content)
+        return os.path.join(self.folder, digest(settings), content)
 
     def get(self, settings: str, content: str) -> AnyArray | None:
         """The array, unless it is absent or damaged, as by a power failure."""
@@ -144,11 +142,3 @@ def _delete(shelf: Shelf) -> None:
 def _checksum(settings: str, content: str, data: bytes) -> bytes:
     """It covers the entry's name too, so that a file under the wrong name is not believed."""
     return zlib.crc32(data, zlib.crc32(ascii((settings, content)).encode())).to_bytes(_CHECK_BYTES)
-
-
-@cache
-def _code() -> str:
-    """All the code that a row can depend on. Pillow decodes originals and calibrates CC-JRM."""
-    import PIL
-
-    return f"{build_fingerprint()} Pillow {PIL.__version__}"

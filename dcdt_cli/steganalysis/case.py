@@ -19,6 +19,7 @@ from dcdt_cli.steganalysis.random_payload import embed_random
 from dcdt_cli.steganalysis.selection_channel import selection_channel
 from dcdt_cli.support.arrays import Float32
 from dcdt_cli.support.errors import CapacityError, ImageError
+from dcdt_cli.support.fingerprint import fingerprint_of
 
 COVER, STEGO = 0, 1
 COLOUR_PLANES = 3
@@ -66,6 +67,8 @@ class Case:
             *(scheme.name, self.own_code, scheme.exponent, scheme.parameters, scheme.channels),
             *(source.quality, source.resize, source.compresses and scheme.side_informed),
             *(self.payload, self.seed, self.coded, self.height, self.given),
+            _code_that_opens(source),
+            self._code_that_embeds,
         ]
 
     def settings(self, row: Row) -> str:
@@ -73,10 +76,10 @@ class Case:
         scheme, detector = self.scheme, detectors.DETECTORS[row.detector]
         source = Preparation() if self._is_of_stego_file(row) else self.preparation
         words: list[object] = [row.detector, scheme.channels, self.tile_side]
-        words += [source.quality, source.resize]
+        words += [source.quality, source.resize, _code_that_opens(source), detector.code]
         if detector.needs_channel:
             words += [scheme.as_public().name, self.own_code, scheme.exponent, self.payload]
-            words.append(row.side == STEGO and self.channel_from_cover)
+            words += [row.side == STEGO and self.channel_from_cover, self._code_that_embeds]
         if detector.needs_network:
             words.append(self.network and self.network.digest)
         if row.side == STEGO and not self.given:
@@ -123,6 +126,12 @@ class Case:
             return embed_random(cover, self.scheme, self.payload, self.height, key)
         return simulate(cover, self.scheme, self.payload, self.seed)
 
+    @property
+    def _code_that_embeds(self) -> str:
+        functions = (scheme.traits.function for scheme in (self.scheme, self.scheme.as_public()))
+        own = [f"costs.{function.rpartition('.')[0]}" for function in functions if function]
+        return fingerprint_of("steganalysis.selection_channel", "steganalysis.random_payload", *own)
+
     def _form(self, image: Image) -> list[object]:
         """What a given stego image must have in common with its cover."""
         shapes = [plane.shape for plane in image.coefficients[: self.plane_count]]
@@ -155,3 +164,11 @@ class Case:
 
         places = [place for tile in zip(*windows, strict=True) for place in enumerate(tile)]
         return [np.concatenate([features(row, *place) for place in places]) for row in wanted]
+
+
+def _code_that_opens(source: Preparation) -> str:
+    """A fingerprint of the way from a file to a tile."""
+    import PIL  # It decodes originals, and calibrates CC-JRM.
+
+    modules = ["jpeg.reader", "steganalysis.tiles", *["originals.*"] * source.compresses]
+    return fingerprint_of(*modules, alone=("steganalysis.case",)) + f" Pillow {PIL.__version__}"

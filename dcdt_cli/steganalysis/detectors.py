@@ -13,6 +13,7 @@ from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.support import progress
 from dcdt_cli.support.arrays import Float32
 from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.fingerprint import fingerprint_of
 
 
 class Detector(NamedTuple):
@@ -22,6 +23,12 @@ class Detector(NamedTuple):
     size: int
     needs_channel: bool = False  # It takes the change probabilities too.
     needs_network: bool = False  # And then a trained network.
+
+    @property
+    def code(self) -> str:
+        """A fingerprint of the code that computes it."""
+        module = f"steganalysis.extractors.{self.function.partition('.')[0]}"
+        return fingerprint_of(module, alone=("steganalysis.detectors",))
 
 
 DETECTORS = {

@@ -14,6 +14,7 @@ from dcdt_cli.steganalysis.scoring import Outcomes
 from dcdt_cli.steganalysis.splits import Splits
 from dcdt_cli.support.arrays import AnyArray, Float32, Index
 from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.support.fingerprint import fingerprint_of
 from dcdt_cli.support.job import Job, Runner
 
 NETWORK_STEPS = 4000
@@ -83,7 +84,8 @@ class Experiment:
     def test(self, case: Case, pairs: Sequence[Pair], detector: str, classifier: str) -> Outcomes:
         """Train and test on prepared pairs."""
         keys = {r: case.settings(r) for p in detectors.parts(detector) for r in _both_sides(p)}
-        settings = repr(["scores", detector, list(keys.values()), classifier, case.seed])
+        code = fingerprint_of(f"steganalysis.{classifier}", alone=("steganalysis.experiment",))
+        settings = repr(["scores", detector, list(keys.values()), classifier, case.seed, code])
         content = digest(*(pair.content for pair in pairs))
         photos = self._photos(case, pairs, next(iter(keys)))
         scores = self.cache.get(settings, content)
@@ -109,7 +111,9 @@ class Experiment:
 
         Its features are cached under its own file alone, so they can't vouch for the pair.
         """
-        key = repr(["matches", case.plane_count, case.preparation])
+        key = repr(
+            ["matches", case.plane_count, case.preparation, fingerprint_of("steganalysis.case")]
+        )
         self._in_use.add(key)
         unchecked = [
             p for p in pairs if p not in self._failed and not self.cache.has(key, p.content)

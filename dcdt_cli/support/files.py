@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import errno
 import os
+import sys
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -13,6 +14,7 @@ from dcdt_cli.support.limits import MAX_FILE_BYTES
 StrPath = str | os.PathLike[str]
 
 _PIECE = 1 << 20
+_LONGEST_TYPED_LINE = 4095 if sys.platform == "linux" else 1023
 
 
 def read_at_most(file: BinaryIO, limit: int) -> bytes | None:
@@ -30,7 +32,10 @@ def read_at_most(file: BinaryIO, limit: int) -> bytes | None:
             return None
         if len(piece) < _PIECE and file.isatty():
             break  # a terminal's end of file is not repeated
-    return b"".join(pieces)
+    data = b"".join(pieces)
+    if file.isatty() and max(map(len, data.split(b"\n"))) >= _LONGEST_TYPED_LINE:
+        raise UsageError("the terminal has cut a long line short; use a file or a pipe")
+    return data
 
 
 def read_image(file: BinaryIO) -> bytes:

@@ -7,6 +7,9 @@ from contextvars import ContextVar
 Listener = Callable[[str, float], None]
 """Is told the name of the present stage, and what share of that stage is done."""
 
+ASKING = "asking"
+"""The stage in which a person is asked something. Nothing may be drawn over the question."""
+
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 

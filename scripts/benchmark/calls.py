@@ -17,8 +17,8 @@ from dcdt_cli.batch.inputs import find_inputs
 from dcdt_cli.coding import gibbs, stc, trellis
 from dcdt_cli.coding.distortion import flatten
 from dcdt_cli.coding.pruning import choose_pruning
+from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.jpeg.image import with_coefficients
-from dcdt_cli.message.frame import FRAMING_BYTES
 from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.support.arrays import blocks, tiled
 

@@ -21,7 +21,7 @@ def test_the_python_examples_run(here):
         for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
     ]
     for code in examples:
-        exec(code, {})
+        exec(code, {"__name__": "__main__"})
     assert dcdt.extract(dcdt.read("stego.jpg"), "a long passphrase") == b"hello"
 
 

@@ -10,7 +10,7 @@ from samples import change, fill_folder
 from scipy.io import loadmat
 
 import dcdt_cli as dcdt
-from dcdt_cli.workflows import simulate
+from dcdt_cli.api import simulate
 
 
 def contents(folder):

@@ -102,12 +102,12 @@ def test_a_terminal_gets_text_but_not_binary(here):
     assert (status, "\x1b" in shown, "give -o FILE" in shown) == (2, False, True)
 
 
-def test_a_closed_pipe_gets_one_line(here):
+def test_a_closed_pipe_ends_quietly(here):
     reader, writer = os.pipe()
     os.close(reader)
     done = run("capacity cover.jpg", stdout=writer)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (1, b"dcdt: error: standard output: Broken pipe\n")
+    assert (done.returncode, done.stderr) == (141, b"")
 
 
 def test_a_write_that_fails_part_way_leaves_the_old_file(here):
@@ -132,6 +132,8 @@ def test_ctrl_c_stops_a_batch_and_leaves_only_whole_files(here):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         start_new_session=True,
+        # A shell starts its background jobs with this signal ignored, and that is inherited.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     child.stdout.readline()
     os.killpg(child.pid, signal.SIGINT)

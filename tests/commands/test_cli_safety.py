@@ -86,7 +86,7 @@ def test_a_passphrase_that_names_a_file_is_pointed_out(cli, album):
     [("msg.bin", 3), ("cover.jpg --max-payload 0.001", 4), ("album/a.jpg --strict", 6)],
 )
 def test_nobody_is_asked_for_a_passphrase_in_vain(cli, album, monkeypatch, words, status):
-    monkeypatch.setattr("dcdt_cli.commands.support.passphrase_options._prompt", pytest.fail)
+    monkeypatch.setattr("dcdt_cli.commands.common.key_options._prompt", pytest.fail)
     assert cli(f"embed {words} -m msg.bin -p", status=status).err.count("error") == 1
 
 

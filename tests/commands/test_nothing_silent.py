@@ -6,7 +6,7 @@ import resource
 import pytest
 from samples import encoded, fill_folder, photo
 
-from dcdt_cli.message import keys
+from dcdt_cli.envelope import passphrase
 from dcdt_cli.support import cores
 
 
@@ -57,7 +57,7 @@ def test_force_works_where_chmod_is_refused(cli, here, monkeypatch):
 
 
 def test_a_key_that_runs_out_of_memory_says_so(cli, monkeypatch):
-    monkeypatch.setattr(keys, "_ARGON2_KIB", 2**32 - 1)
+    monkeypatch.setattr(passphrase, "_ARGON2_KIB", 2**32 - 1)
     limits = resource.getrlimit(resource.RLIMIT_AS)
     resource.setrlimit(resource.RLIMIT_AS, (2**40, limits[1]))
     try:

@@ -6,14 +6,11 @@ import pytest
 from fuzz_messages import fuzz
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import cover
+from samples import carrying, cover
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.embedding import Request, embed
-from dcdt_cli.message import attachments, keys
-from dcdt_cli.message.kinds import Kind, Message
-from dcdt_cli.message.sender import CodeOptions
+from dcdt_cli.envelope import attachments
+from dcdt_cli.envelope.content import Kind, Message
 from dcdt_cli.support.limits import MAX_ATTACHMENTS
 
 NAMES = st.text(st.characters(exclude_characters="/\0", codec="utf-8"), min_size=1, max_size=20)
@@ -25,8 +22,7 @@ def entry(name, content=b"x"):
 
 
 def write_hostile(data, path="evil.jpg"):
-    request = Request(Message(data, Kind.ATTACHMENTS), CodeOptions(8), encrypted=False)
-    dcdt.write(embed(cover(256, 256), Scheme(), request, keys.source(None, 1))[0].stego, path)
+    dcdt.write(carrying(Message(data, Kind.ATTACHMENTS).pack(), cover(256, 256))[0], path)
 
 
 def tree(folder):

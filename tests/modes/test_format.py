@@ -15,12 +15,11 @@ import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
-from samples import cover
+from samples import carrying, cover
 
 import dcdt_cli as dcdt
-from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.message import frame, keys, sender
-from dcdt_cli.message.frame import Content
+from dcdt_cli.envelope import frame
+from dcdt_cli.envelope.content import Content
 
 FOLDER = Path(__file__).parents[1] / "vectors"
 V1, V2 = (json.loads((FOLDER / f"v{version}.json").read_text()) for version in (1, 2))
@@ -93,10 +92,9 @@ def test_plain_bytes_are_still_written_as_version_1(tmp_path):
     ids=["version", "kind", "flag"],
 )
 def test_only_the_right_key_shows_that_a_message_needs_a_newer_dcdt(monkeypatch, content, reserved):
-    plan = sender.plan(cover(), content, Scheme(), 0.5, 1)
     with monkeypatch.context() as patch:
         patch.setattr(frame, "Header", partial(frame.Header, reserved=reserved))
-        stego = sender.send(plan, partial(keys.fresh, None), 8).stego
+        stego = carrying(content)[0]
     with pytest.raises(dcdt.NoMessageError, match="needs a newer dcdt"):
         dcdt.extract(stego)
     with pytest.raises(dcdt.NoMessageError, match="no message found"):

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import change, cover, jpeg, noise, photo, random_bytes, to_bytes
+from samples import carrying, change, cover, jpeg, noise, photo, random_bytes, to_bytes
 
 import dcdt_cli as dcdt
 from dcdt_cli import _kernels
 from dcdt_cli.coding import trellis
 from dcdt_cli.costs.methods import METHODS
-from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope import passphrase
+from dcdt_cli.envelope.content import Content, Message, unpack
 from dcdt_cli.jpeg import crosscheck, writer
 from dcdt_cli.jpeg.image import with_coefficients
-from dcdt_cli.message import frame, keys, kinds, preamble, sender
-from dcdt_cli.message.kinds import Message
-from dcdt_cli.message.verification import verified_file
+from dcdt_cli.modes import preamble
+from dcdt_cli.sending.embed import verified_file
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
 
@@ -116,7 +116,7 @@ def test_only_the_passphrase_opens_a_message():
 
 
 def test_without_a_passphrase_nothing_slow_is_derived(monkeypatch):
-    monkeypatch.setattr(keys, "_ARGON2_KIB", -1)  # which Argon2 would refuse
+    monkeypatch.setattr(passphrase, "_ARGON2_KIB", -1)  # which Argon2 would refuse
     assert dcdt.extract(dcdt.embed(cover(), b"quick")) == b"quick"
 
 
@@ -135,16 +135,10 @@ def test_a_second_try_costs_the_cover_again_and_keeps_every_element(monkeypatch)
     assert counts[0] < counts[1] == 128 * 128
 
 
-def sent(message):
-    return sender.send(
-        sender.plan(cover(), Message(message).pack(), Scheme(), 0.5, 1), lambda: keys.fresh(None), 8
-    )
-
-
 def test_each_embedding_is_fresh():
-    one, other = sent(b"same"), sent(b"same")
-    assert one.salt != other.salt
-    assert change(one.stego, other.stego).any()
+    (one, its_lock), (other, lock) = (carrying(Message(b"same").pack()) for _ in range(2))
+    assert its_lock.salt != lock.salt
+    assert change(one, other).any()
 
 
 def test_the_framing_has_no_patch_of_its_own():
@@ -166,10 +160,10 @@ def test_damage_never_gives_wrong_bytes():
 
 
 def test_verification_notices_another_message():
-    done = sent(b"one")
-    for image, message in [(done.stego, b"two"), (cover(), b"one")]:
+    stego, lock = carrying(Message(b"one").pack())
+    for image, message in [(stego, b"two"), (cover(), b"one")]:
         with pytest.raises(dcdt.DcdtError, match="did not read back"):
-            verified_file(done._replace(stego=image), Message(message).pack())
+            verified_file(image, lock, Message(message).pack())
 
 
 def test_the_library_checks_the_file_as_the_command_does(monkeypatch):
@@ -193,7 +187,7 @@ def test_the_library_checks_the_file_as_the_command_does(monkeypatch):
 )
 def test_an_authentic_but_hostile_body_is_refused(content, complaint):
     with pytest.raises(dcdt.NoMessageError, match=complaint):
-        kinds.unpack(frame.Content(content, True, 1))
+        unpack(Content(content, True, 1))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """One message over several photos."""
 
+import hashlib
 import os
 import shutil
 from functools import cache
@@ -15,7 +16,9 @@ from scipy.stats import kstest, spearmanr
 import dcdt_cli as dcdt
 from dcdt_cli.coding import gibbs
 from dcdt_cli.coding.distortion import flatten
-from dcdt_cli.message import keys, receiver
+from dcdt_cli.envelope import frame, passphrase
+from dcdt_cli.envelope.keys import Anyone
+from dcdt_cli.modes import table
 
 GRAVEL = skimage.data.gravel()
 
@@ -41,13 +44,13 @@ def carriers(covers, stegos):
 @pytest.fixture
 def derivations(monkeypatch):
     """The salts that a passphrase is tried with. A quick hash stands in for Argon2id."""
-    salts, real = [], keys.derive
+    salts = []
 
     def derive(secret, salt):
         salts.append(salt)
-        return real(None, bytes(a ^ b for a, b in zip(salt, secret.ljust(16), strict=True)))
+        return hashlib.sha256(secret + salt).digest()
 
-    monkeypatch.setattr(keys, "derive", derive)
+    monkeypatch.setattr(passphrase, "_derive", derive)
     return salts
 
 
@@ -86,7 +89,7 @@ def test_two_messages_are_never_mixed():
 def test_all_covers_embed_at_one_lambda_and_a_poor_one_carries_nothing():
     covers = [dcdt.read(file_of(n, contrast, 256)) for n, contrast in enumerate((1, 0.7, 0.02))]
     stegos = spread(covers, random_bytes(1200))
-    sizes = [len(receiver.search(s, lambda x: keys.derive(None, x), 1).packed) for s in stegos[:2]]
+    sizes = [len(table.find(s, Anyone()).packed) for s in stegos[:2]]
     lambdas = [
         gibbs.find_lambda(flatten([dcdt.cost(cover, exponent=0.8)]), 8 * (size + 38))
         for cover, size in zip(covers, sizes, strict=False)
@@ -120,15 +123,19 @@ def test_few_keys_come_from_the_passphrase_however_many_the_photos(derivations):
     assert (len(carriers(covers, stegos)) > 80, len(derivations)) == (True, 4)
     derivations.clear()
     assert dcdt.extract(stegos, "key") == message
-    assert len(derivations) < 25
+    assert len(derivations) < 25 + 2 * (100 - len(carriers(covers, stegos)))
 
 
-def test_the_public_salts_say_nothing_of_the_set(derivations):
-    covers = album(100)
-    salts = []
-    for stego in spread(covers, random_bytes(dcdt.capacity_spread(covers).capacity_bytes), "key"):
-        # In covers this small both samples are the same, and hold the salt.
-        salts.append(int.from_bytes(list(receiver.preambles(stego))[-1][:16]) / 2**128)
+def test_the_public_salts_say_nothing_of_the_set(monkeypatch):
+    covers, salts, seal = album(100), [], frame.seal
+
+    def seal_and_note(content, lock, mode_bits):
+        salts.append(int.from_bytes(lock.salt) / 2**128)
+        return seal(content, lock, mode_bits)
+
+    monkeypatch.setattr(frame, "seal", seal_and_note)
+    spread(covers, random_bytes(dcdt.capacity_spread(covers).capacity_bytes))
+    salts = list(dict.fromkeys(salts))  # A second try at a cover has the same salt.
     assert kstest(salts, "uniform").pvalue > 1e-6
     assert spearmanr(salts, range(100)).pvalue > 1e-6
 

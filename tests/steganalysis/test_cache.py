@@ -1,6 +1,7 @@
 """The cache never returns a wrong row."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -8,8 +9,10 @@ import numpy as np
 import pytest
 from samples import fill_folder, jpeg, noise
 
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis.cache import Cache, digest
-from dcdt_cli.steganalysis.case import STEGO, Case
+from dcdt_cli.steganalysis.case import COVER, STEGO, Case, Row
 from dcdt_cli.steganalysis.experiment import Experiment
 from dcdt_cli.support import fingerprint
 
@@ -42,25 +45,67 @@ def test_an_entry_under_another_name_is_not_believed(tmp_path):
     assert cache.get("gfr", "b") is None
 
 
-@pytest.mark.parametrize("name", ["costs/uerd.py", "costs/network.json", "_kernels.so"])
-def test_a_change_to_any_code_changes_the_fingerprint(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(fingerprint, "_PACKAGE", tmp_path)
-    monkeypatch.setattr(
-        fingerprint, "source_fingerprint", fingerprint.source_fingerprint.__wrapped__
-    )
-    (tmp_path / "costs").mkdir()
-    found = set()
-    for text in ("one", "two"):
-        (tmp_path / name).write_text(text)
-        found.add(fingerprint.build_fingerprint.__wrapped__())
-    assert len(found) == 2
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    """A copy of the package's files, for the fingerprints to read. Calling it edits one."""
+
+    def forget():
+        for name in ("fingerprint_of", "source_fingerprint", "_imported_by", "_content_digest"):
+            getattr(fingerprint, name).cache_clear()
+
+    def edit(pattern):
+        (path,) = copy.glob(pattern)
+        path.write_bytes(path.read_bytes() + b"\n")
+        forget()
+
+    copy = tmp_path / "package"
+    shutil.copytree(fingerprint._PACKAGE, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(fingerprint, "_PACKAGE", copy)
+    yield edit
+    forget()
 
 
-def test_other_code_does_not_find_an_entry(tmp_path, monkeypatch):
-    cache = Cache(str(tmp_path))
-    cache.put("gfr", "a", ROW)
-    monkeypatch.setattr("dcdt_cli.steganalysis.cache._code", lambda: "another build")
-    assert cache.get("gfr", "a") is None
+EVERY_ROW = {"dctr", "gfr", "resized", "stego", "aware"}
+
+
+@pytest.mark.parametrize(
+    ("edited", "lost"),
+    [
+        ("envelope/keys.py", set()),
+        ("commands/embed.py", set()),
+        ("costs/baselines/uerd.py", set()),
+        ("steganalysis/ensemble.py", set()),
+        ("steganalysis/extractors/dctr.py", {"dctr", "resized", "stego"}),
+        ("costs/filters/gabor.py", {"gfr", "aware"}),
+        ("costs/plus/network.json", {"stego", "aware"}),
+        ("coding/gibbs.py", {"stego", "aware"}),
+        ("originals/decoders/png.py", {"resized"}),
+        ("jpeg/markers.py", EVERY_ROW),
+        ("steganalysis/case.py", EVERY_ROW),
+        ("_kernels.*.so", EVERY_ROW),
+    ],
+)
+def test_an_edit_loses_just_the_rows_that_depend_on_it(package, edited, lost):
+    def keys():
+        plain = Case(Scheme("dcdt-plus"), 0.4)
+        return {
+            "dctr": plain.settings(Row("dctr", COVER)),
+            "gfr": plain.settings(Row("gfr", COVER)),
+            "resized": Case(Scheme(), 0.4, Preparation(resize=99)).settings(Row("dctr", COVER)),
+            "stego": plain.settings(Row("dctr", STEGO)),
+            "aware": plain.settings(Row("sca-gfr", COVER)),
+        }
+
+    before, identity = keys(), fingerprint.source_fingerprint()
+    package(edited)
+    assert {name for name, key in keys().items() if key != before[name]} == lost
+    assert (fingerprint.source_fingerprint() == identity) == edited.endswith(".so")
+
+
+def test_every_import_of_ours_is_of_the_form_that_the_fingerprints_follow():
+    other_forms = re.compile(r"^ *(import dcdt_cli(?! as dcdt)|from \.)", re.MULTILINE)
+    sources = fingerprint._PACKAGE.rglob("*.py")
+    assert [path.name for path in sources if other_forms.search(path.read_text())] == []
 
 
 def test_a_file_replaced_during_a_run_is_not_stored_under_its_old_content(cli, here, monkeypatch):

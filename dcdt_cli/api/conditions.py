@@ -1,0 +1,59 @@
+"""The arguments that `evaluate` and `tune_p` share."""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+
+from dcdt_cli.api.arguments import Paths, listed
+from dcdt_cli.api.cache import cache_of
+from dcdt_cli.batch.runner import Batch
+from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.steganalysis.cache import Cache
+from dcdt_cli.steganalysis.cnn.weights import Weights
+from dcdt_cli.steganalysis.conditions import Conditions
+from dcdt_cli.steganalysis.experiment import NETWORK_STEPS, Experiment
+from dcdt_cli.support.files import StrPath
+
+
+def conditions_of(
+    covers: Paths,
+    *,
+    quality: int | Sequence[int] | None = None,
+    resize: int | None = None,
+    side_informed: bool = False,
+    channels: str = "luma",
+    tiles: int | None = None,
+    seed: int = 0,
+    sca_from_cover: bool = False,
+    ud_threshold: int = Parameters.threshold,
+    ud_penalty: float = Parameters.penalty,
+    network: StrPath | None = None,
+    network_steps: int = NETWORK_STEPS,
+    cache: StrPath | bool = True,
+    cache_limit: float | str | None = None,
+) -> Conditions:
+    """The settings of an experiment."""
+    return Conditions(
+        covers=[os.fspath(path) for path in listed(covers)],
+        qualities=listed(quality),
+        resize=resize,
+        side_informed=side_informed,
+        channels=channels,
+        tile_side=tiles,
+        channel_from_cover=sca_from_cover,
+        seed=seed,
+        method_parameters=Parameters(ud_threshold, ud_penalty),
+        network=None if network is None else Weights.read(network),
+        network_steps=network_steps,
+        cache=cache_of(cache, cache_limit),
+    )
+
+
+@contextlib.contextmanager
+def started(batch: Batch, conditions: Conditions) -> Iterator[Experiment]:
+    """An experiment on the cache, or else on a temporary one."""
+    with contextlib.ExitStack() as stack:
+        cache = conditions.cache or Cache(stack.enter_context(tempfile.TemporaryDirectory()))
+        yield Experiment(batch, cache, batch.jobs, batch.reporter.fail, conditions.network_steps)
+        cache.trim()

@@ -1,0 +1,223 @@
+"""Hiding a message in an image, or in each of some files."""
+
+from functools import partial
+from typing import Any
+
+from dcdt_cli.api.arguments import (
+    Paths,
+    covers_of,
+    path_in,
+    paths_in,
+    scheme_of,
+    take_batch,
+    thread_count,
+    warn_caller,
+)
+from dcdt_cli.api.arrays import as_image
+from dcdt_cli.api.messages import Attach, Typed, files_under, key_of, message_of, read_message
+from dcdt_cli.batch import per_image
+from dcdt_cli.batch.albums import spread_over
+from dcdt_cli.batch.covers import CoverFile, stego_product
+from dcdt_cli.batch.inputs import check_stdin_once
+from dcdt_cli.batch.per_image import Product
+from dcdt_cli.batch.runner import Row
+from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
+from dcdt_cli.costs.own_method import Function
+from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.jpeg.image import Image
+from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.sending.embed import Settings, embed_message
+from dcdt_cli.sending.repeats import Repeats, digests_of
+from dcdt_cli.sending.report import Stego
+from dcdt_cli.support.errors import HazardWarning, UsageError
+from dcdt_cli.support.files import StrPath
+
+
+def embed(
+    cover: Image,
+    message: bytes | None = None,
+    passphrase: str | None = None,
+    *,
+    text: str | None = None,
+    attach: Attach | None = None,
+    strict: bool = False,
+    method: str | Function | None = None,
+    height: int | None = None,
+    max_payload: float = DEFAULT_MAX_PAYLOAD,
+    channels: str = "luma",
+    costs: ReadyCosts | None = None,
+    exponent: float | StrPath | None = None,
+    spatial_cost: SpatialCost | None = None,
+    ud_threshold: int = Parameters.threshold,
+    ud_penalty: float = Parameters.penalty,
+    side_informed: bool = True,
+    jobs: int | None = None,
+) -> Stego:
+    """Hide a message in an image, with a syndrome-trellis code [1]_.
+
+    The result is encoded as a file and the message is read back from that, as in `dcdt embed`.
+
+    Parameters
+    ----------
+    cover : Image
+        The image to hide the message in.
+    message : bytes, optional
+        What to hide, unless `text` or `attach` is given. It is compressed if that helps.
+    passphrase : str, optional
+        Encrypts the message. Without one, anyone can extract it.
+    text : str, optional
+        Text to hide instead.
+    attach : list of paths, or dict of str to bytes, optional
+        Files and folders to hide instead, with their names.
+    strict : bool, optional
+        Raise HazardError on any hazard, instead of warning of it.
+    method : str or callable, optional
+        The cost function, which decides where the changes go. The receiver need not know it. The
+        default is "dcdt-plus", or "dcdt-hill" with an exponent or own costs.
+    height : int, optional
+        The code's constraint height, from 6 to 15. Raising it by one doubles the coding time, and
+        lowers the total cost of the changes by about 1%. By default it is 12 for a long message,
+        and up to 15 for a short one.
+    max_payload : float, optional
+        The highest payload to allow, in bits per non-zero AC coefficient (bpnzAC).
+    channels, costs : optional
+        As in `simulate`.
+    exponent, spatial_cost, ud_threshold, ud_penalty, side_informed, jobs : optional
+        As in `cost`.
+
+    Returns
+    -------
+    Stego
+        The stego image, with the command's report as `report`. Save it with `write`.
+
+    Raises
+    ------
+    CapacityError
+        If the message does not fit.
+    HazardError
+        If `strict` is true and there is a hazard.
+    UsageError
+        If an argument is out of range.
+
+    Warns
+    -----
+    HazardWarning
+        For each hazard of the cover, as `inspect` lists them, and for "payload" (a message over
+        the advised size), "no-passphrase" and "empty-message".
+
+    References
+    ----------
+    .. [1] T. Filler, J. Judas and J. Fridrich, "Minimizing additive distortion in steganography
+           using syndrome-trellis codes", IEEE Trans. Information Forensics and Security, 2011.
+
+    Examples
+    --------
+    >>> stego = dcdt.embed(dcdt.read("cover.jpg"), b"hello", "a long passphrase")
+    >>> dcdt.extract(stego, "a long passphrase")
+    b'hello'
+    """
+    costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
+    scheme = scheme_of(method, *costing, for_messages=True)
+    hidden = message_of(message, text, attach, warn_caller)
+    settings = Settings(hidden, key_of(passphrase), strict, height, max_payload)
+    threads = thread_count(jobs)
+    stego = embed_message(as_image(cover), scheme, settings, settings.locks(threads), threads)
+    for hazard in stego.report.details:
+        warn_caller(HazardWarning(hazard))
+    return stego
+
+
+def embed_paths(
+    covers: Paths,
+    message: bytes | None = None,
+    passphrase: Typed | None = None,
+    *,
+    text: Typed | None = None,
+    attach: Attach | None = None,
+    message_file: StrPath | None = None,
+    passphrase_file: StrPath | None = None,
+    output: StrPath | None = None,
+    changes: StrPath | None = None,
+    spread: bool = False,
+    strict: bool = False,
+    height: int | None = None,
+    max_payload: float = DEFAULT_MAX_PAYLOAD,
+    **options: Any,
+) -> list[Row]:
+    """Do what `dcdt embed` does: hide a message in files, and save the results.
+
+    Parameters
+    ----------
+    covers : path or list of paths
+        Files and folders.
+    message, passphrase, text, attach, strict, height, max_payload : optional
+        As in `embed`. The passphrase and the text may be functions that ask for them, which are
+        called once some cover has proved usable.
+    message_file, passphrase_file : path, optional
+        Files to read the message and the passphrase from.
+    output : path, optional
+        A file or a folder. By default each result is NAME.stego.jpg, beside its cover.
+    changes : path, optional
+        A file or a folder for pictures of where the changes fell.
+    spread : bool, optional
+        Put one message across all the covers, as `embed_spread` does.
+    options : keyword arguments, optional
+        Those of `read` and the others of `embed`. `costs` and `spatial_cost` may name a file, or a
+        folder with a file for each cover. `force` replaces outputs that exist, `skip_existing`
+        passes over their inputs, `scheduler` names a Dask cluster, and `quiet` hides the progress.
+
+    Returns
+    -------
+    list of dict
+        A row for each cover, with the keys of the command's JSON. A cover that fails gets a
+        warning, and its row has only `file` and `error`, which is the DcdtError.
+
+    Examples
+    --------
+    >>> (row,) = dcdt.embed_paths("cover.jpg", text="hello", resize=150)
+    >>> row["output"], row["bytes"]
+    ('cover.stego.jpg', 5)
+    """
+    arguments = paths_in(covers)
+    check_stdin_once(*arguments, path_in(message_file), path_in(passphrase_file))
+    known_hazards = options.pop("known_hazards", ())
+    batch = take_batch(options, message_file, passphrase_file, *files_under(attach))
+    opening = covers_of(**options, for_messages=True)
+    if message_file is not None:
+        if message is not None:
+            raise TypeError("give only one of message and message_file")
+        message = read_message(message_file)
+    hidden = message_of(message, text, attach, batch.reporter.warn)
+    key = key_of(passphrase, passphrase_file)
+    if passphrase_file is not None and getattr(key.answer(), "has_outer_space", False):
+        batch.reporter.warn(f"the passphrase in {passphrase_file} starts or ends with a space")
+    settings = Settings(hidden, key, strict, height, max_payload, known_hazards=known_hazards)
+    if spread and batch.skip_existing:
+        raise UsageError("--spread can't resume, since all parts share a secret; use --force")
+
+    tasks = opening.plan_stegos(batch, arguments, path_in(output), path_in(changes))
+    if spread:
+        spread_over(batch, tasks, opening, settings, changes is not None)
+        return batch.rows
+    threads, repeats = batch.threads_for(len(tasks)), Repeats()
+    compute = partial(_embed, settings, changes is not None, len(tasks) > 1, threads)
+    done = per_image.execute(
+        batch, tasks, opening.read, compute, "embed", questions=(hidden, key), durable=True
+    )
+    for task, digests in done:
+        if first := repeats.earlier(task.source.path, digests):
+            batch.reporter.warn(
+                f"{task.source.path} is the same photo as {first}, and whoever gets both results"
+                " sees the changes; send only one"
+            )
+    return batch.rows
+
+
+def _embed(
+    settings: Settings, with_changes: bool, compare: bool, threads: int, file: CoverFile
+) -> Product:
+    locks = settings.locks(threads)
+    cover = file.decode(threads)
+    stego = embed_message(cover, file.scheme, settings, locks, threads)
+    digests = digests_of(cover, file.data) if compare else ()
+    return stego_product(cover, stego, with_changes)._replace(extra=digests)

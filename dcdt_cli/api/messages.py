@@ -1,0 +1,90 @@
+"""From the arguments that give a message or a key to the values that an envelope takes."""
+
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+
+from dcdt_cli.batch.inputs import STREAM
+from dcdt_cli.envelope import attachment_files, attachments
+from dcdt_cli.envelope.content import Message, too_long
+from dcdt_cli.envelope.keys import Anyone
+from dcdt_cli.envelope.passphrase import Passphrase, read_passphrase
+from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import StrPath, read_at_most
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
+from dcdt_cli.support.question import Question
+
+Attach = StrPath | Sequence[StrPath] | Mapping[str, bytes]
+Typed = str | Callable[[], str]
+"""Text, or a function that asks for it."""
+
+
+def message_of(
+    message: bytes | None, text: Typed | None, attach: Attach | None, warn: Callable[[str], None]
+) -> Question[Message]:
+    """The one of the three that was given."""
+    if sum(value is not None for value in (message, text, attach)) != 1:
+        raise TypeError("give one of message, text and attach")
+    if isinstance(message, str):
+        raise TypeError("the message must be bytes; give a string as text=")
+
+    def make() -> Message:
+        if message is not None:
+            return Message(memoryview(message).tobytes())
+        if text is not None:
+            return Message.of_text(text() if callable(text) else text)
+        if isinstance(attach, Mapping):
+            return attachments.encode({name: memoryview(c).tobytes() for name, c in attach.items()})
+        return attachments.encode(attachment_files.collect(_attached(attach), warn))
+
+    return Question(make, now=not callable(text))
+
+
+def read_message(path: StrPath) -> bytes:
+    """The bytes of a file, or with "-" of standard input."""
+    try:
+        if path == STREAM:
+            content = read_at_most(sys.stdin.buffer, MAX_MESSAGE_BYTES) if sys.stdin else b""
+        else:
+            with open(path, "rb") as file:
+                content = read_at_most(file, MAX_MESSAGE_BYTES)
+    except OSError as error:
+        is_folder = isinstance(error, IsADirectoryError)
+        hint = "for a folder, give --attach" if is_folder else "to hide words, give --text"
+        raise UsageError(f"{path}: {error.strerror}; -m takes a file; {hint}") from None
+    if content is None:
+        raise too_long()
+    return content
+
+
+def files_under(attach: Attach | None) -> list[str]:
+    """Every file that is attached, at any depth."""
+    tops = _attached(attach)
+    below = (
+        os.path.join(folder, name)
+        for top in tops
+        for folder, _, some in os.walk(top)
+        for name in some
+    )
+    return [*tops, *below]
+
+
+def _attached(attach: Attach | None) -> list[str]:
+    if attach is None or isinstance(attach, Mapping):
+        return []
+    return [os.fspath(p) for p in ([attach] if isinstance(attach, str | os.PathLike) else attach)]
+
+
+def key_of(passphrase: Typed | None, file: StrPath | None = None) -> Question[Passphrase | Anyone]:
+    """The passphrase, if there is one. A bad one is refused now, and not once for each image."""
+    if passphrase is not None and file is not None:
+        raise UsageError("give either -p or --passphrase-file")
+
+    def make() -> Passphrase | Anyone:
+        if file is not None:
+            return Passphrase(read_passphrase(file))
+        if passphrase is None:
+            return Anyone()
+        return Passphrase(passphrase() if callable(passphrase) else passphrase)
+
+    return Question(make, now=not callable(passphrase))

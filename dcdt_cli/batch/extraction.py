@@ -1,0 +1,161 @@
+"""Recovering messages from stego files: one from each file, or one from them all."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from dcdt_cli.batch import outputs, per_image
+from dcdt_cli.batch.inputs import Input
+from dcdt_cli.batch.per_image import Destination, Product, Task
+from dcdt_cli.batch.runner import Batch, Row
+from dcdt_cli.envelope import attachment_files, attachments
+from dcdt_cli.envelope.content import Content, Kind, Message
+from dcdt_cli.envelope.keys import Known
+from dcdt_cli.jpeg import reader
+from dcdt_cli.modes import table
+from dcdt_cli.sending.receive import Keyring, receive, receive_spread
+from dcdt_cli.support.errors import DcdtError, ImageError, UsageError
+from dcdt_cli.support.job import Job, attempt
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What becomes of a message. With none of these, its bytes go in the report."""
+
+    output: str | None = None  # a file for its bytes, or a folder of such files
+    into: str | None = None  # a folder to restore its attachments in
+    list_only: bool = False
+
+    def __post_init__(self) -> None:
+        if (self.output is not None) + (self.into is not None) + self.list_only > 1:
+            raise UsageError("give only one of -o, --into and --list")
+        if self.into == "":
+            raise UsageError("the folder's name is empty")
+
+    @property
+    def wants_names(self) -> bool:
+        """Whether the attachments are wanted one by one, and not as one string of bytes."""
+        return self.into is not None or self.list_only
+
+
+class ExtractReport(NamedTuple):
+    """What a message held."""
+
+    kind: Kind
+    sizes: dict[str, int | None]  # of each attachment, or None for a folder
+    data: bytes | None  # unless it was saved or only listed
+
+    @property
+    def size(self) -> int:
+        """The bytes in all its files."""
+        return sum(filter(None, self.sizes.values()))
+
+    def fields(self) -> Row:
+        """The keys for JSON."""
+        row: Row = {"bytes": self.size, "kind": self.kind.name.lower()}
+        if self.kind == Kind.ATTACHMENTS:
+            row["attachments"] = [{"name": name, "bytes": n} for name, n in self.sizes.items()]
+        return row if self.data is None else row | {"message": self.data}
+
+
+def extract_each(
+    batch: Batch, inputs: Sequence[Input], keyring: Keyring, delivery: Delivery
+) -> None:
+    """Extract a message from each file."""
+    tasks = [Task(source) for source in inputs]
+    if delivery.output is not None:
+        tasks = per_image.plan(batch, inputs, [Destination(delivery.output, ".bin")])
+    extract = partial(_extract, keyring, delivery, batch.threads_for(len(tasks)))
+    if delivery.into is None:
+        per_image.execute(batch, tasks, Input.read, extract, "extract", questions=[keyring.main])
+        return
+    # Messages may name the same files, so they are restored here, one after another.
+    keep = [*batch.also_read, *(source.path for source in inputs)]
+    found = per_image.gather(batch, tasks, Input.read, extract, "extract", [keyring.main])
+    for task, product in found:
+        for warning in product.warnings:
+            batch.reporter.warn(f"{task.source.path}: {warning}")
+        report = attempt(_restore, batch, product.extra, delivery.into, keep)
+        if isinstance(report, DcdtError):
+            batch.fail(task.source.path, report)
+        else:
+            keep += [os.path.join(delivery.into, name) for name in report.sizes]
+            batch.tell(task.paths | report.fields(), report)
+
+
+def extract_spread(
+    batch: Batch, inputs: Sequence[Input], keyring: Keyring, delivery: Delivery
+) -> None:
+    """Extract the one message that is spread over some of the files."""
+    paths = [source.path for source in inputs]
+    outputs.check_not_read([delivery.output], paths)
+    batch.check_outputs(delivery.output)
+    readable, preambles = [], []
+    job = Job(Input.read, partial(_preambles, keyring))
+    for source, found in batch.run(job, inputs, "search", [keyring.main]):
+        if isinstance(found, DcdtError):  # It may have nothing to do with the message.
+            batch.reporter.warn(f"{source.path} is passed over: {found}")
+        else:
+            readable.append(source)
+            preambles.append(found)
+    if not readable:
+        raise ImageError("none of the files is a JPEG that can be read")
+
+    names, opener = [source.path for source in readable], partial(_open_files, batch, readable)
+    message = receive_spread(preambles, names, keyring, opener, batch.jobs, batch.reporter.warn)
+    if delivery.into is not None:
+        report = _restore(batch, message, delivery.into, [*batch.also_read, *paths])
+    else:
+        report, contents, *_ = _product(message, delivery)
+        if delivery.output is not None:
+            batch.save(delivery.output, contents[0])
+    batch.tell(({"output": delivery.output} if delivery.output else {}) | report.fields(), report)
+
+
+def _extract(keyring: Keyring, delivery: Delivery, threads: int, data: bytes) -> Product:
+    warnings: list[str] = []
+    message = receive(reader.decode(data, threads), keyring, threads, warnings.append)
+    return _product(message, delivery)._replace(warnings=warnings)
+
+
+def _product(message: Message, delivery: Delivery) -> Product:
+    report = ExtractReport(message.kind, _sizes(attachments.in_message(message)), None)
+    if delivery.wants_names:
+        return Product(report, extra=message if delivery.into else None)
+    data = attachments.sole_content(message)
+    return Product(report, [data]) if delivery.output else Product(report._replace(data=data))
+
+
+def _restore(batch: Batch, message: Message, into: str, keep: Sequence[str]) -> ExtractReport:
+    found = attachments.in_message(message)
+    saved = attachment_files.restore(found, into, batch.force, batch.reporter.warn, keep)
+    return ExtractReport(message.kind, _sizes(saved), None)
+
+
+def _sizes(named: attachments.Attachments) -> dict[str, int | None]:
+    return {name: None if content is None else len(content) for name, content in named.items()}
+
+
+def _preambles(keyring: Keyring, data: bytes) -> list[bytes]:
+    return table.preambles(reader.decode(data), keyring.main.answer())
+
+
+def _open_files(
+    batch: Batch, inputs: Sequence[Input], wanted: Sequence[tuple[int, Known]]
+) -> Iterator[Content | None]:
+    items = [(inputs[number], known) for number, known in wanted]
+    job = Job(_read, partial(_open, batch.threads_for(len(items))))
+    for (source, _), found in batch.run(job, items, "extract"):
+        if isinstance(found, DcdtError):
+            raise type(found)(f"{source.path}: {found}")
+        yield found
+
+
+def _read(item: tuple[Input, Known]) -> tuple[bytes, Known]:
+    return item[0].read(), item[1]
+
+
+def _open(threads: int, loaded: tuple[bytes, Known]) -> Content | None:
+    return table.find(reader.decode(loaded[0], threads), loaded[1], threads)

@@ -1,0 +1,97 @@
+"""The envelope of a message: a preamble and a sealed body. Both look random without the key.
+
+The preamble is the salt, any stanza, and a masked header. Every version of the format keeps this
+envelope. So a reader with the right key can always authenticate a message, and can then tell a
+newer version from a wrong key.
+"""
+
+import struct
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
+
+from dcdt_cli.envelope.content import Content, needs_newer
+from dcdt_cli.envelope.keys import SALT_BYTES, Identity, Lock
+from dcdt_cli.support.keystream import subkey
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
+from dcdt_cli.support.threads import run_all
+
+_HEADER = struct.Struct("<BBI")
+_MODE_BITS, _COMPRESSED, _RESERVED = 0x1F, 0x20, 0xC0
+_NONCE = bytes(12)  # Every message has a key of its own.
+
+TAG_BYTES = 16
+PREAMBLE_BYTES = SALT_BYTES + _HEADER.size
+FRAMING_BYTES = PREAMBLE_BYTES + TAG_BYTES
+
+
+class Header(NamedTuple):
+    """What the receiver needs to find and open the body."""
+
+    mode_bits: int  # five bits in which the mode says where it put the body
+    compressed: bool
+    length: int  # of the body, without its tag
+    version: int = 1
+    reserved: int = 0  # flags that only a later dcdt may set
+
+    def pack(self) -> bytes:
+        """The six bytes, in the clear."""
+        flags = self.mode_bits | _COMPRESSED * self.compressed | self.reserved
+        return _HEADER.pack(self.version, flags, self.length)
+
+
+BodyReader = Callable[[Header, bytes], bytes | None]
+"""Gives the body that a header and a master key point to, or None if they point to nothing."""
+
+
+def seal(content: Content, lock: Lock, mode_bits: int) -> tuple[bytes, bytes]:
+    """The preamble and the body. The body's tag authenticates the header too."""
+    header = Header(mode_bits, content.compressed, len(content.packed), content.version).pack()
+    body = ChaCha20Poly1305(subkey(lock.key, "dcdt body")).encrypt(_NONCE, content.packed, header)
+    return lock.salt + lock.stanza + _masked(header, lock.key), body
+
+
+def open_any(
+    preambles: Iterable[bytes], identity: Identity, read_body: BodyReader, threads: int
+) -> Content | None:
+    """The content behind the first preamble that `identity` opens."""
+    tries: Iterable[list[tuple[Lock, Header]]] = map(partial(headers_in, identity), preambles)
+    if identity.is_slow and threads > 1:  # Two keys then take the time of one.
+        tries = run_all(partial(headers_in, identity), list(preambles), threads)
+    for found in tries:
+        for lock, header in found:
+            body = read_body(header, lock.key)
+            if body and (content := _unsealed(body, header, lock.key)):
+                return content
+    return None
+
+
+def headers_in(identity: Identity, preamble: bytes) -> list[tuple[Lock, Header]]:
+    """The headers that a preamble may hold. A wrong key gives one about once in 64 tries."""
+    salt, stanza = preamble[:SALT_BYTES], preamble[SALT_BYTES : -_HEADER.size]
+    found = []
+    for key in identity.unwrap(salt, stanza):
+        version, flags, length = _HEADER.unpack(_masked(preamble[-_HEADER.size :], key))
+        if length <= MAX_MESSAGE_BYTES:
+            compressed = bool(flags & _COMPRESSED)
+            header = Header(flags & _MODE_BITS, compressed, length, version, flags & _RESERVED)
+            found.append((Lock(salt, stanza, key), header))
+    return found
+
+
+def _masked(header: bytes, key: bytes) -> bytes:
+    stream = subkey(key, "dcdt header", len(header))
+    return bytes(a ^ b for a, b in zip(header, stream, strict=True))
+
+
+def _unsealed(body: bytes, header: Header, key: bytes) -> Content | None:
+    try:
+        packed = ChaCha20Poly1305(subkey(key, "dcdt body")).decrypt(_NONCE, body, header.pack())
+    except InvalidTag:
+        return None
+    if header.reserved:
+        raise needs_newer("unknown flags")
+    return Content(packed, header.compressed, header.version)

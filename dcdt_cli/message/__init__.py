@@ -1,1 +1,0 @@
-"""Hiding and recovering bytes: keys, encryption and framing. docs/format.md is the spec."""

@@ -1,0 +1,85 @@
+"""How much a cover can carry in the exact mode.
+
+Two things limit it: the highest payload that the user allows, and the number of coefficients that
+are dry, which is to say free to change.
+"""
+
+import numpy as np
+
+from dcdt_cli.coding.distortion import WET, Costs, flatten
+from dcdt_cli.coding.histogram import CostHistogram
+from dcdt_cli.coding.payload import payload_bits
+from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope.content import Content
+from dcdt_cli.envelope.frame import FRAMING_BYTES, TAG_BYTES
+from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
+from dcdt_cli.modes import preamble
+from dcdt_cli.support.arrays import Index
+from dcdt_cli.support.errors import CapacityError
+from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
+
+DEFAULT_MAX_PAYLOAD = 0.5
+_ROUNDS = 8
+
+
+def rate_limit(cover: Image, max_payload: float, channels: str) -> int:
+    """The most bytes that `max_payload` allows. Negative if the framing alone is too much."""
+    return min(payload_bits(cover, max_payload, channels) // 8 - FRAMING_BYTES, MAX_MESSAGE_BYTES)
+
+
+def coding_limit(costs: Costs, dry: int, sample: Index) -> int:
+    """The most bytes that `dry` coefficients can take, with the preamble in `sample`."""
+    in_sample = int(np.count_nonzero(np.minimum(costs.rho_p1[sample], costs.rho_m1[sample]) < WET))
+    if in_sample * MOST_BITS_PER_ELEMENT < preamble.BITS:
+        return -1
+    return int((dry - in_sample) * MOST_BITS_PER_ELEMENT) // 8 - TAG_BYTES
+
+
+def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int = 1) -> int:
+    """The most bytes that fit without compression, or a negative number if nothing does."""
+    most = rate_limit(cover, max_payload, scheme.channels)
+    if not scheme.fallback:
+        return _codable(cover, scheme, most, threads)
+    # The fallback's costs are quicker to compute, and nearly always reach the rate's limit.
+    fits = _codable(cover, scheme.fallback, most, threads)
+    return fits if fits == most else max(fits, _codable(cover, scheme, most, threads))
+
+
+def _codable(cover: Image, scheme: Scheme, most: int, threads: int) -> int:
+    """As many of `most` bytes as the scheme leaves enough dry coefficients for."""
+    count = cover.coefficients[0].size
+    samples = [preamble.positions(count, stride) for stride in preamble.strides(count)]
+    for _ in range(_ROUNDS):  # Which coefficients are wet can itself depend on the payload.
+        if most < 0:
+            break
+        payload = payload_of(cover, most, scheme.channels)
+        costs = flatten(scheme.as_public().costs_of(cover, payload, bytes(32), threads))
+        dry = CostHistogram.of(costs, threads).dry
+        limit = max(coding_limit(costs, dry, sample) for sample in samples)
+        if limit >= most:
+            break
+        most = limit
+    return most
+
+
+def payload_of(cover: Image, content_bytes: int, channels: str) -> float:
+    """The payload in bpnzAC that some content comes to, framing included."""
+    return 8 * (content_bytes + FRAMING_BYTES) / count_nzac(planes_of(cover, channels))
+
+
+def does_not_fit(cover: Image, content: Content, scheme: Scheme, limit: float) -> CapacityError:
+    """The error for content that is too long, which says what would fit."""
+    fits = capacity(cover, scheme, limit)
+    if fits < 0:
+        return CapacityError(
+            f"too small or too flat to carry any message at {limit:g} bpnzAC;"
+            " use a larger photo with more detail"
+        )
+    size = f"{len(content.packed)} bytes" + (" compressed" if content.compressed else "")
+    by_rate = fits == rate_limit(cover, limit, scheme.channels)
+    why = f"at the maximum payload of {limit:g} bpnzAC" if by_rate else "where changes are allowed"
+    return CapacityError(
+        f"the message is {size}, but {fits} bytes fit {why};"
+        " shorten it, use a larger photo, or give several photos and --spread"
+    )

@@ -1,0 +1,129 @@
+"""Hiding a message in one cover: check, embed, encode, and read the message back."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from dcdt_cli.coding.stc import check_height
+from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope.content import Content, Message
+from dcdt_cli.envelope.frame import FRAMING_BYTES
+from dcdt_cli.envelope.keys import Anyone, Known, Lock, Locks, Recipient, fresh_lock, fresh_locks
+from dcdt_cli.jpeg import crosscheck, reader, writer
+from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.modes.table import DEFAULT_MODE, MODES, find
+from dcdt_cli.sending import advice, hazards
+from dcdt_cli.sending.report import EmbedReport, Report, Stego
+from dcdt_cli.support import progress
+from dcdt_cli.support.errors import DcdtError, Hazard, HazardError, ImageError, NoMessageError
+from dcdt_cli.support.question import Question
+
+_BUG = "this is a bug in dcdt, so please report it, and try another cover"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What to hide, for whom, and on what terms, whichever the cover."""
+
+    message: Question[Message] = field(repr=False)
+    recipient: Question[Recipient] = field(repr=False)
+    strict: bool = False
+    height: int | None = None  # None lets the length of the message decide
+    max_payload: float = DEFAULT_MAX_PAYLOAD
+    mode: str = DEFAULT_MODE
+    known_hazards: tuple[Hazard, ...] = ()  # those that the caller has found itself
+
+    def __post_init__(self) -> None:
+        check_height(self.height)
+        if not self.message.is_open:
+            _ = self.content  # It is packed once here, and not once in each worker.
+
+    @cached_property
+    def content(self) -> Content:
+        """The message, packed for a single cover."""
+        return self.message.answer().pack()
+
+    @property
+    def encrypted(self) -> bool:
+        """Whether the message has a key, or will be given one."""
+        return self.recipient.is_open or not isinstance(self.recipient.answer(), Anyone)
+
+    @property
+    def hazards(self) -> tuple[Hazard, ...]:
+        """The hazards that do not depend on the cover."""
+        found = hazards.of_message(self.message.answer().data, self.encrypted)
+        return (*found, *self.known_hazards)
+
+    def locks(self, threads: int) -> Locks:
+        """Start on a cover's key. One that has to be asked for waits until the cover is checked."""
+        if self.recipient.is_open:
+            return lambda: fresh_lock(self.recipient.answer())
+        return fresh_locks(self.recipient.answer(), threads)
+
+
+class Load(NamedTuple):
+    """What one cover is to carry, and the verdict on that."""
+
+    content: Content | None  # None for a cover of an album that gets no part
+    size: int  # the bytes of the message in it
+    advised_bytes: int
+    hazards: tuple[Hazard, ...]
+
+
+def embed_message(
+    cover: Image, scheme: Scheme, settings: Settings, locks: Locks, threads: int
+) -> Stego:
+    """Hide the whole message. Raises CapacityError or HazardError before any lock is needed."""
+    content = settings.content
+    advised = advice.advised_bytes(cover, scheme, threads)
+    too_long = hazards.of_size(len(content.packed), advised)
+    found = (*hazards.of_cover(cover), *too_long, *settings.hazards)
+    load = Load(content, len(settings.message.answer().data), advised, found)
+    # By now a key that is being derived has given its memory back, which the costs can reuse.
+    return carry(cover, scheme, load, settings, locks, threads)
+
+
+def carry(
+    cover: Image, scheme: Scheme, load: Load, settings: Settings, locks: Locks, threads: int
+) -> Stego:
+    """Put a load in a cover, and prove that the file which results gives it back."""
+    content = load.content
+    if content is None:
+        stego, file, bits, height = cover, writer.encode(cover), 0, None
+    else:
+        plan = MODES[settings.mode].plan(cover, content, scheme, settings.max_payload, threads)
+        if load.hazards and settings.strict:
+            raise HazardError(load.hazards)
+        stego, lock, height = plan.embed(locks, settings.height, threads)
+        file = verified_file(stego, lock, content, threads)
+        scheme, bits = plan.scheme, 8 * (len(content.packed) + FRAMING_BYTES)
+    report = EmbedReport(
+        **vars(Report.of(cover, stego, scheme, bits)),
+        bytes=load.size,
+        compressed=bool(content and content.compressed),
+        height=height,
+        encrypted=settings.encrypted,
+        advised_bytes=load.advised_bytes,
+        details=load.hazards,
+    )
+    return Stego(planes_of(stego), stego._source, report, file)
+
+
+def verified_file(stego: Image, lock: Lock, content: Content, threads: int = 1) -> bytes:
+    """The stego image as a JPEG file, from which `content` has been extracted again."""
+    progress.tell("writing")
+    file = writer.encode(stego, threads)
+    progress.tell("checking")
+    try:
+        saved = reader.decode(file, threads)
+        found = find(saved, Known.of(lock), threads)
+    except ImageError as error:
+        raise DcdtError(f"the result can't be read back ({error}); {_BUG}") from None
+    except NoMessageError:
+        found = None
+    if found != content:
+        raise DcdtError(f"the message did not read back from the result; {_BUG}")
+    if crosscheck.libjpeg_disagrees(saved):
+        raise DcdtError(f"libjpeg reads the result differently; {_BUG}")
+    return file

@@ -1,1 +1,0 @@
-"""One message spread over several photos. docs/format.md defines the parts."""
