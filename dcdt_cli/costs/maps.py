@@ -12,9 +12,7 @@ from dcdt_cli.support.arrays import Float32, UInt8, blocks
 _CHEAP_TO_COSTLY = np.array(
     [(255, 250, 170), (250, 150, 30), (190, 55, 85), (85, 20, 110), (0, 0, 10)]
 )
-_UP, _DOWN, _LIT = (255, 70, 40), (40, 200, 255), (100, 100, 50)
-_SMALLEST_FONT = 12
-_ENTRY_WIDTH = 14  # in font sizes
+_UP, _DOWN = (255, 70, 40), (40, 200, 255)
 
 
 def heat_map(rho: Float32) -> bytes:
@@ -32,7 +30,7 @@ def heat_map(rho: Float32) -> bytes:
 def change_map(cover: Image, stego: Image) -> bytes:
     """The luminance, dimmed, with changed blocks lit and each +1 in red and −1 in blue.
 
-    The legend is below the picture, so that each pixel stays in its coefficient's place.
+    It has the cover's size and each pixel is in its coefficient's place, so it lies over the cover.
     """
     change = stego.coefficients[0] - cover.coefficients[0]
     gray = (dct.decoded(planes_of(cover)[0]) * 0.4).astype(np.uint8)
@@ -41,29 +39,7 @@ def change_map(cover: Image, stego: Image) -> bytes:
     red_and_green = picture.reshape(len(touched), 8, -1, 8, 3)[..., :2]
     red_and_green += touched[:, None, :, None, None] * np.uint8(50)
     picture[change > 0], picture[change < 0] = _UP, _DOWN
-    entries = {
-        f"+1 ({np.count_nonzero(change > 0):,} coefficients)": _UP,
-        f"-1 ({np.count_nonzero(change < 0):,} coefficients)": _DOWN,
-        "a block with a change": _LIT,
-    }
-    return _png(np.concatenate([picture, _legend(entries, picture.shape[1])]))
-
-
-def _legend(entries: dict[str, tuple[int, int, int]], width: int) -> UInt8:
-    """A swatch and a label for each entry: side by side, or in a column on a narrow picture."""
-    from PIL import ImageDraw, ImageFont
-    from PIL.Image import new
-
-    size = max(width // 60, _SMALLEST_FONT)
-    columns = len(entries) if width >= len(entries) * _ENTRY_WIDTH * size else 1
-    strip = new("RGB", (width, size * (1 + 3 * len(entries) // columns) // 2 + size // 2), "white")
-    pen, font = ImageDraw.Draw(strip), ImageFont.load_default(size)
-    for index, (label, colour) in enumerate(entries.items()):
-        row, column = divmod(index, columns)
-        left, top = size // 2 + column * width // columns, size * (1 + 3 * row) // 2
-        pen.rectangle((left, top, left + size, top + size), colour)
-        pen.text((left + 1.5 * size, top), label, "black", font)
-    return np.asarray(strip)
+    return _png(picture[: cover.height, : cover.width])
 
 
 def _png(pixels: UInt8) -> bytes:

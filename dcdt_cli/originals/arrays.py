@@ -11,6 +11,8 @@ from dcdt_cli.support.errors import UsageError
 
 _MOST_ASTRAY = 0.02  # the share of coefficients that another encoder's DCT may round otherwise
 _ASTRAY = 0.75
+# Scaling, sharpening and noise carry floats that ran from 0 to 1 past 1. As levels they are black.
+_MOST_OF_UNIT_SCALE = 4
 
 
 def picture_of(pixels: AnyArray) -> Picture:
@@ -20,13 +22,26 @@ def picture_of(pixels: AnyArray) -> Picture:
         raise UsageError(f"pixels must have shape (H, W) or (H, W, 3), not {pixels.shape}")
     markers.check_size(samples.shape[1], samples.shape[0])
     top = 65535 if samples.dtype == np.uint16 else 255
-    if samples.dtype.kind not in "fiu" or not (samples.min() >= 0 and samples.max() <= top):
-        raise UsageError("pixels must be numbers from 0 to 255, or else uint16")
-    if samples.dtype.kind == "f" and 0 < samples.max() <= 1:
-        raise UsageError("pixels run from 0 to 255, not to 1; multiply them by 255")
+    _check_range(samples, top)
     if top == 255 and (samples == np.rint(samples)).all():
         samples = samples.astype(np.uint8)
     return from_samples(without_alpha(samples, top), top)
+
+
+def _check_range(samples: AnyArray, top: int) -> None:
+    if samples.dtype.kind not in "fiu" or not np.isfinite([samples.min(), samples.max()]).all():
+        raise UsageError("pixels must be numbers from 0 to 255, or else uint16")
+    low, high = float(samples.min()), float(samples.max())
+    found = f"these run from {low:.4g} to {high:.4g}"
+    if samples.dtype.kind == "f" and 0 < high <= _MOST_OF_UNIT_SCALE:
+        raise UsageError(
+            f"pixels run from 0 to 255, not to 1, and {found}; multiply them by 255, and clip"
+            " what lies outside"
+        )
+    if low < 0 or high > top:
+        raise UsageError(
+            f"pixels must be numbers from 0 to 255, or else uint16, and {found}; scale or clip them"
+        )
 
 
 def precover_from(pixels: AnyArray, plane: Plane) -> Precover:

@@ -134,9 +134,10 @@ def from_light(primaries: Float32) -> Conversion:
     return lambda light: _encoded(_mixed(matrix, light))
 
 
-def from_video_range(samples: Float32) -> Float32:
-    """Stretch 16 to 235 over the whole range."""
-    return (samples - 16) * np.float32(255 / 219)
+def from_video_range(bits: int) -> Conversion:
+    """Stretch 16 to 235 over the whole range. Each bit beyond 8 doubles those two values."""
+    level = np.float32(255 * 2 ** (bits - 8) / (2**bits - 1))
+    return lambda samples: (samples / level - 16) * np.float32(255 / 219)
 
 
 def _from_rgb(matrix: Float64, gamma: float | None, samples: Float32) -> Float32:

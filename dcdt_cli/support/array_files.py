@@ -75,7 +75,7 @@ def _read(path: str) -> dict[str, AnyArray]:
     try:
         return _parse(data)
     except Exception:  # The libraries raise errors of many types.
-        raise UsageError(f"{path}: not a .npy, .npz or .mat file of numbers") from None
+        raise UsageError(f"{path}: not a .npy, .npz, .mat or HDF5 file of numbers") from None
 
 
 def _parse(data: bytes) -> dict[str, AnyArray]:
@@ -90,14 +90,17 @@ def _parse(data: bytes) -> dict[str, AnyArray]:
 
 
 def _parse_hdf5(data: bytes) -> dict[str, AnyArray]:
-    """MATLAB's version 7.3, which stores the axes in reverse. Links to other files are ignored."""
+    """Plain HDF5, or MATLAB's 7.3, which has the axes in reverse. Links to files are ignored."""
     import h5py
+
+    def is_matlabs(stored: Any) -> bool:
+        return data.startswith(b"MATLAB") or "MATLAB_class" in stored.attrs
 
     with h5py.File(io.BytesIO(data)) as file:
         own = [name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)]
         sets = {name: file[name] for name in own if isinstance(file[name], h5py.Dataset)}
         return {
-            name: np.asarray(stored[()]).T
+            name: np.asarray(stored[()]).T if is_matlabs(stored) else np.asarray(stored[()])
             for name, stored in sets.items()
             if stored.dtype.kind in "fiu"
             and stored.size <= 2 * MAX_PIXELS

@@ -127,6 +127,11 @@ def save_as_version_7_3(path, **arrays):
         file.write(b"MATLAB 7.3 MAT-file")
 
 
+def save_as_plain_hdf5(path, **arrays):
+    with h5py.File(path, "w") as file:
+        file.update(arrays)
+
+
 @pytest.mark.parametrize("layout", [np.asarray, blocks], ids=["tiled", "blocks"])
 @pytest.mark.parametrize(
     ("name", "save"),
@@ -134,8 +139,9 @@ def save_as_version_7_3(path, **arrays):
         ("c.npz", np.savez),
         ("c.mat", lambda path, **arrays: savemat(path, arrays)),
         ("c.mat", save_as_version_7_3),
+        ("c.h5", save_as_plain_hdf5),
     ],
-    ids=["npz", "mat", "mat 7.3"],
+    ids=["npz", "mat", "mat 7.3", "plain HDF5"],
 )
 def test_a_cost_file_may_have_either_layout_and_scalars_beside(cli, layout, name, save):
     image = dcdt.read("cover.jpg")

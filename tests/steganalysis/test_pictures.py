@@ -76,9 +76,12 @@ def test_a_change_map_marks_each_change_and_its_block_on_the_dimmed_cover():
     expected[:8, 8:16] += (50, 50, 0)
     expected[16:, 32:] += (50, 50, 0)
     expected[2, 11], expected[20, 33] = (255, 70, 40), (40, 200, 255)
-    assert np.array_equal(picture[:24], expected)
-    in_legend = set(map(tuple, picture[24:].reshape(-1, 3)))
-    assert {(255, 70, 40), (40, 200, 255), (255, 255, 255)} < in_legend
+    assert np.array_equal(picture, expected)
+
+
+def test_a_change_map_has_the_covers_size_though_its_blocks_reach_further():
+    image = cover(21, 35, colour=True)
+    assert colours(maps.change_map(image, image)).shape == (21, 35, 3)
 
 
 def test_a_chart_shows_each_line_in_per_cent_in_its_own_panel(figures):

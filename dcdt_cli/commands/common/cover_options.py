@@ -155,6 +155,7 @@ stego_outputs = several(
         type=OUTPUT,
         metavar="FILE.png",
         section=RESEARCH,
-        help="Also draw a picture of where the changes fell.",
+        help="Also draw where the changes fell, at the cover's size: each +1 in red, each -1 in"
+        " blue, and their blocks lit in yellow.",
     ),
 )

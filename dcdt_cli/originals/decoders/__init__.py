@@ -2,8 +2,10 @@
 
 from importlib import import_module
 
-from dcdt_cli.originals import quiet
+import numpy as np
+
 from dcdt_cli.originals.picture import Picture
+from dcdt_cli.support import scoped
 from dcdt_cli.support.errors import ImageError
 
 _MODULES = {
@@ -23,7 +25,8 @@ def decode(data: bytes, kind: str) -> Picture:
     """Decode a file in one of `formats.PICTURES`, or raise ImageError."""
     module = import_module(f"{__name__}.{_MODULES[kind]}")
     try:
-        with quiet.no_warnings():
+        # The libraries log what they pass over. What matters of that becomes a note or an error.
+        with scoped.muted("imagecodecs", "tifffile"), np.errstate(all="ignore"):
             picture: Picture = module.decode(data)
     except (ImageError, MemoryError):
         raise

@@ -12,16 +12,20 @@ from dcdt_cli.originals.colour import SRGB, Colours
 from dcdt_cli.originals.decoders import pillow
 from dcdt_cli.originals.picture import Picture, check_opaque, from_samples
 from dcdt_cli.support.arrays import AnyArray
+from dcdt_cli.support.errors import ImageError
 
 _HEADER = 14  # where the picture's header starts, after the file's
 _MASKS, _MASKS_WITH_ALPHA = 3, 6  # two of the codings
-_WINDOWS_BYTES, _VERSION_4_BYTES, _VERSION_5_BYTES = 40, 108, 124  # the sizes of headers
+_RUN_LENGTHS, _END_OF_RUNS = (1, 2), b"\0\1"
+_OTHER_CODINGS = {4: "JPEG", 5: "PNG"}
+_OLDEST_BYTES, _WINDOWS_BYTES, _VERSION_4_BYTES, _VERSION_5_BYTES = 12, 40, 108, 124  # of headers
 _CALIBRATED, _EMBEDDED, _LINKED = bytes(4), b"DEBM", b"KNIL"
 
 
 def decode(data: bytes) -> Picture:
     """Decode a BMP."""
     header = data[_HEADER : _HEADER + int.from_bytes(data[_HEADER : _HEADER + 4], "little")]
+    _check_whole(data, header)
     has_masks = len(header) >= _WINDOWS_BYTES and header[16] in (_MASKS, _MASKS_WITH_ALPHA)
     if has_masks and header[14] in (16, 32):
         samples = _by_masks(data, header)
@@ -31,14 +35,32 @@ def decode(data: bytes) -> Picture:
     return from_samples(samples, np.iinfo(samples.dtype).max, colours)
 
 
+def _check_whole(data: bytes, header: bytes) -> None:
+    """Refuse a file that is too large or cut short. A program can tell Pillow to take either."""
+    if len(data) <= _HEADER + max(len(header), _OLDEST_BYTES):
+        raise ValueError("it ends early")
+    if len(header) == _OLDEST_BYTES:
+        (width, height, bits), coding, size = struct.unpack_from("<4xHH2xH", header), 0, 0
+    else:
+        width, height, bits, coding, size = struct.unpack_from("<4xIi2xHII", header)
+    markers.check_size(width, abs(height))
+    if coding in _OTHER_CODINGS:
+        raise ImageError(
+            f"BMP with a {_OTHER_CODINGS[coding]} inside is not supported; save it again as PNG"
+        )
+    if coding not in _RUN_LENGTHS:  # The last row needs no padding.
+        size = (width * bits + 31) // 32 * 4 * (abs(height) - 1) + (width * bits + 7) // 8
+    elif data.endswith(_END_OF_RUNS):
+        return
+    if int.from_bytes(data[10:_HEADER], "little") + size > len(data):
+        raise ValueError("it ends early")
+
+
 def _by_masks(data: bytes, header: bytes) -> AnyArray:
     """Read pixels whose channels take the bits that the file chooses. Pillow knows few choices."""
     width, height, bits, coding = struct.unpack_from("<4xIi2xHI", header)
-    markers.check_size(width, abs(height))
     (start,) = struct.unpack_from("<I", data, 10)
     row_bytes = (width * bits + 31) // 32 * 4
-    if start + row_bytes * abs(height) > len(data):
-        raise ValueError("it ends early")
     pixels: AnyArray = np.ndarray(
         (abs(height), width), f"<u{bits // 8}", data, start, (row_bytes, bits // 8)
     )
@@ -62,7 +84,6 @@ def _by_masks(data: bytes, header: bytes) -> AnyArray:
 
 def _by_pillow(data: bytes, header: bytes) -> AnyArray:
     image = BmpImagePlugin.BmpImageFile(io.BytesIO(data))
-    markers.check_size(*image.size)
     if image.mode in ("1", "L"):
         return pillow.samples_of(_with_palette(data, header).convert("L"))
     return pillow.samples_of(image)

@@ -1,101 +1,115 @@
-"""What the container of AVIF and HEIC says about the main picture (ISO/IEC 23008-12).
-
-The file is a tree of *boxes*. Each picture is an *item*, and its size, colours and rotation are
-*properties*, which are boxes too. An animation is a *track* of frames.
-"""
+"""What an AVIF or HEIC file says about its main picture, and what is refused before decoding."""
 
 import struct
-from collections.abc import Iterator
+from typing import NamedTuple
 
+from dcdt_cli.jpeg import markers
 from dcdt_cli.originals import colour, profiles
-from dcdt_cli.originals.colour import SRGB, Colours
+from dcdt_cli.originals.colour import Colours
+from dcdt_cli.originals.decoders import boxes, video
+from dcdt_cli.originals.decoders.boxes import Box, Item
+from dcdt_cli.originals.decoders.video import UNSPECIFIED, Signal
+from dcdt_cli.support.errors import ImageError
+from dcdt_cli.support.limits import MAX_PIXELS
 
-Box = tuple[bytes, memoryview]  # a name and a body
+_STREAMS = {b"hvc1": (b"hvcC", video.hevc_headers), b"av01": (b"av1C", video.av1_headers)}
+_OTHER_CODINGS = {b"avc1": "H.264", b"vvc1": "H.266", b"jpeg": "JPEG", b"j2k1": "JPEG 2000"}
+_CANVAS_AT = {b"grid": 4, b"iovl": 10}  # where the data of such an item has its width and height
+# Encoders write the primaries of standard-definition video into a stream when they are told none.
+_FILLER_PRIMARIES = (0, 5, 6)
+_MOST_TILE_PIXELS = 2 * MAX_PIXELS  # Tiles may reach past the picture's edges.
 
-# The bytes that some boxes have before the boxes inside them.
-_PREAMBLES = {b"meta": 4, b"iref": 4, b"stsd": 8, b"av01": 78}
-_FRAME_TABLE = b"moov/trak/mdia/minf/stbl"
+
+class Description(NamedTuple):
+    """The main picture, without its samples."""
+
+    properties: list[Box]
+    signal: Signal
+    frames: int
+    is_animation: bool
+
+    @property
+    def is_monochrome(self) -> bool:
+        """Whether it is HEVC with no chroma."""
+        return any(name == b"hvcC" and not body[16] & 3 for name, body in self.properties)
+
+    def colours(self, channels: int) -> Colours:
+        """A profile counts for more than code points."""
+        stated = _colour_boxes(self.properties)
+        if profile := stated.get(b"prof") or stated.get(b"rICC"):
+            return profiles.from_profile(bytes(profile), channels)
+        return colour.from_code_points(self.signal.primaries, self.signal.transfer)
 
 
-def properties(data: bytes) -> list[Box]:
-    """The properties of the main picture, in the order in which they apply."""
+def describe(data: bytes) -> Description:
+    """Refuse a file that is cut short, past the pixel limit, HDR or in an unknown coding."""
     file = memoryview(data)
-    primary = _find(file, b"meta/pitm")
-    if not primary:
-        return list(_boxes(_find(file, _FRAME_TABLE + b"/stsd/av01")))
-    item = int.from_bytes(primary[4 : 8 if primary[0] else 6])
-    found = _properties_of(file, item)
+    names = [name for name, _ in boxes.boxes(file)]
+    items, frames = boxes.items(file), list(boxes.first_frames(file))
+    pixels = {number: _checked_pixels(item) for number, item in items.items()}
+    for frame in frames:
+        _checked_pixels(frame)
+    for item in items.values():
+        if sum(pixels.get(number, 0) for number in item.sources) > _MOST_TILE_PIXELS:
+            raise ValueError(f"its tiles are past the limit of {MAX_PIXELS // 10**6} megapixels")
+    main = items.get(boxes.primary(file) or 0) or next(iter(frames), None)
+    if not main:
+        raise ValueError("it has no main picture, or ends early")
+    coded = items.get(main.sources[0], main) if main.sources else main
+    if coded.kind in _OTHER_CODINGS:
+        raise ImageError(
+            f"its picture is coded as {_OTHER_CODINGS[coded.kind]}, which dcdt can't decode in "
+            "this container; save it as PNG"
+        )
     # A picture that is made of tiles may leave it to them to state the colours and the coding.
-    if tile := _first_tile(file, item):
-        inherited = {b"colr", b"av1C"} - {name for name, _ in found}
-        found += [box for box in _properties_of(file, tile) if box[0] in inherited]
-    return found
+    inherited = {b"colr", b"av1C", b"hvcC"} - {name for name, _ in main.properties}
+    properties = main.properties + [box for box in coded.properties if box[0] in inherited]
+    signal = _signal(properties, coded)
+    colour.refuse_hdr(signal.transfer)
+    return Description(properties, signal, boxes.count_frames(file), b"moov" in names)
 
 
-def is_animation(data: bytes) -> bool:
-    """Whether the file has a track."""
-    return any(name == b"moov" for name, _ in _boxes(memoryview(data)))
+def _headers(item: Item) -> list[video.Header]:
+    if item.kind not in _STREAMS:
+        return []
+    name, read = _STREAMS[item.kind]
+    configuration = dict(item.properties).get(name)
+    return list(read(configuration, memoryview(b"".join(item.extents)))) if configuration else []
 
 
-def count_frames(data: bytes) -> int:
-    """The frames of an animation, or 1 for a still picture."""
-    sizes = _find(memoryview(data), _FRAME_TABLE + b"/stsz")
-    return int.from_bytes(sizes[8:12]) if sizes else 1
+def _checked_pixels(item: Item) -> int:
+    """The most pixels that the item claims anywhere. A decoder goes by the stream, not the box."""
+    sizes = [(header.width, header.height) for header in _headers(item)]
+    sizes += [
+        struct.unpack_from(">4xII", body) for name, body in item.properties if name == b"ispe"
+    ]
+    if item.kind in _CANVAS_AT:
+        layout = b"".join(item.extents)
+        sizes.append(
+            struct.unpack_from(">II" if layout[1] & 1 else ">HH", layout, _CANVAS_AT[item.kind])
+        )
+    for width, height in sizes:
+        markers.check_size(width, height)
+    return max((width * height for width, height in sizes), default=0)
 
 
-def colours(found: list[Box], channels: int) -> Colours:
-    """The colours that the properties state. A profile counts for more than code points."""
-    stated = {bytes(body[:4]): body[4:] for name, body in found if name == b"colr"}
-    by_code = SRGB
-    if b"nclx" in stated:
-        by_code = colour.from_code_points(*struct.unpack_from(">HH", stated[b"nclx"]))
-    profile = stated.get(b"prof") or stated.get(b"rICC")
-    return profiles.from_profile(bytes(profile), channels) if profile else by_code
+def _colour_boxes(properties: list[Box]) -> dict[bytes, memoryview]:
+    return {bytes(body[:4]): body[4:] for name, body in properties if name == b"colr"}
 
 
-def _boxes(data: memoryview) -> Iterator[Box]:
-    position = 0
-    while position + 8 <= len(data):
-        size, name = struct.unpack_from(">I4s", data, position)
-        header = 8
-        if size == 1:
-            size, header = int.from_bytes(data[position + 8 : position + 16]), 16
-        if size < header:  # a size of 0 means the rest of the file
-            size = len(data) - position
-        yield name, data[position + header + _PREAMBLES.get(name, 0) : position + size]
-        position += size
-
-
-def _find(data: memoryview, path: bytes) -> memoryview:
-    """The body of the first box at `path`, which is empty if there is none."""
-    for wanted in path.split(b"/"):
-        data = next((body for name, body in _boxes(data) if name == wanted), data[:0])
-    return data
-
-
-def _properties_of(file: memoryview, item: int) -> list[Box]:
-    known = list(_boxes(_find(file, b"meta/iprp/ipco")))
-    table = _find(file, b"meta/iprp/ipma")
-    item_bytes = 4 if table[0] else 2
-    index_bytes, mask = (2, 0x7FFF) if table[3] & 1 else (1, 0x7F)
-    position = 8
-    while position < len(table):
-        start = position + item_bytes + 1
-        end = start + index_bytes * table[start - 1]
-        if int.from_bytes(table[position : start - 1]) == item:
-            places = range(start, end, index_bytes)
-            indices = (int.from_bytes(table[at : at + index_bytes]) & mask for at in places)
-            return [known[index - 1] for index in indices if index]
-        position = end
-    return []
-
-
-def _first_tile(file: memoryview, item: int) -> int | None:
-    for name, body in _boxes(_find(file, b"meta/iref")):
-        # A reference holds its item, a 16-bit count, and the items that it refers to.
-        for size in (2, 4):
-            count = int.from_bytes(body[size : size + 2])
-            fits = len(body) == size + 2 + size * count
-            if name == b"dimg" and fits and int.from_bytes(body[:size]) == item:
-                return int.from_bytes(body[size + 2 : 2 * size + 2])
-    return None
+def _signal(properties: list[Box], coded: Item) -> Signal:
+    """The code points of the box, and those of the stream for what the box leaves open."""
+    stream = next((header.signal for header in _headers(coded)), Signal())
+    if stream.primaries in _FILLER_PRIMARIES:
+        is_filler_curve = stream.transfer in (0, 4, 5)
+        transfer = UNSPECIFIED if is_filler_curve else stream.transfer
+        stream = stream._replace(primaries=UNSPECIFIED, transfer=transfer)
+    if not (box := _colour_boxes(properties).get(b"nclx")):
+        return stream
+    primaries, transfer, matrix, flags = struct.unpack_from(">HHHB", box)
+    return Signal(
+        stream.primaries if primaries == UNSPECIFIED else primaries,
+        stream.transfer if transfer == UNSPECIFIED else transfer,
+        matrix,
+        full_range=flags > 127,
+    )

@@ -10,7 +10,7 @@ from PIL.ExifTags import Base, Interop
 
 from dcdt_cli.jpeg import markers, reader, tiff
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.jpeg.layout import Frame
+from dcdt_cli.jpeg.layout import Frame, Layout
 from dcdt_cli.jpeg.segments import APP0, APP1, APP2, APP14
 from dcdt_cli.originals import colour, profiles
 from dcdt_cli.originals.colour import Colours
@@ -33,12 +33,13 @@ _MPF_VIEW = 2  # the class of the pictures in a stereo pair, a panorama or a bur
 
 def decode(data: bytes) -> Picture:
     """Decode any JPEG that dcdt reads."""
-    frame = markers.parse(data).frame
+    layout = markers.parse(data)
+    frame = layout.frame
     # Our reader decides whether the file is whole, because libjpeg makes up what is missing.
     checked = started(partial(reader.decode, data))
     if frame.width * frame.height > _MOST_PIXELS_A_BYTE * len(data):
         checked()  # A few damaged bytes must not make Pillow fill a huge picture.
-    pixels = _by_pillow(data, frame)
+    pixels = _by_pillow(_without_exif(data, layout), frame)
     image = checked()
 
     notes = only_first(_count_views(image), "views")
@@ -54,6 +55,16 @@ def decode(data: bytes) -> Picture:
         return from_samples(samples, 255, colours, orientation=orientation, lossy=True, notes=notes)
     read = in_srgb(partial(window_of, pixels), colours)
     return Picture(*pixels.size, read, channels == 1, orientation, True, notes + colours.notes)
+
+
+def _without_exif(data: bytes, layout: Layout) -> bytes:
+    """Pillow reads the EXIF as it opens a file, and warns of any damage there."""
+    pieces, position = [], 0
+    for segment in layout.segments:
+        if segment.marker == APP1:
+            pieces.append(data[position : segment.start])
+            position = segment.end
+    return b"".join([*pieces, memoryview(data)[position:]]) if pieces else data
 
 
 def _by_pillow(data: bytes, frame: Frame) -> PIL.Image.Image | None:

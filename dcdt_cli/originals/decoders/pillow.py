@@ -2,9 +2,8 @@
 
 import numpy as np
 import PIL.Image
-from PIL.ExifTags import Base
 
-from dcdt_cli.originals.picture import known_orientation, without_alpha
+from dcdt_cli.originals.picture import without_alpha
 from dcdt_cli.support.arrays import UInt8
 from dcdt_cli.support.threads import spans
 
@@ -17,14 +16,6 @@ def samples_of(image: PIL.Image.Image) -> UInt8:
     if image.has_transparency_data:
         return without_alpha(_array(image, mode + "A"), 255)
     return _array(image, mode)
-
-
-def orientation_of(image: PIL.Image.Image) -> int:
-    """The orientation in the image's EXIF or XMP. Viewers take a damaged one as upright."""
-    try:
-        return known_orientation(image.getexif().get(Base.Orientation))
-    except Exception:  # Pillow's parser raises errors of many types
-        return 1
 
 
 def _array(image: PIL.Image.Image, mode: str) -> UInt8:

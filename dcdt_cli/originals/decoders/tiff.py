@@ -8,6 +8,7 @@ import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, SAMPLEFORMAT, TiffFile, TiffPage
 
 from dcdt_cli.jpeg import markers
+from dcdt_cli.jpeg.tiff import BYTE_ORDERS, Tiff
 from dcdt_cli.originals import colour, profiles
 from dcdt_cli.originals.colour import Colours
 from dcdt_cli.originals.decoders import tiff_samples
@@ -34,16 +35,23 @@ _CHANNELS = {
 }
 _LAB = (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB)
 _FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
+_BIG_TIFF = 43
 _PROFILE_TAG = 34675
+# The depths, the places of strips and tiles, the palette, the kinds of samples, and JPEG's tables.
+_LAYOUT_TAGS = {258, 273, 279, 320, 324, 325, 338, 339, 347}
 _MOST_PAGES = 10_000  # a chain of pages can run in a circle
 _ADVICE = "export it as 8-bit or 16-bit RGB"
 
 
 def decode(data: bytes) -> Picture:
     """Decode the first page that is neither a thumbnail nor a mask."""
+    _check_first_directory(data)
     with TiffFile(io.BytesIO(data)) as file:
-        page, notes = _first_page(file)
+        page, notes = _first_page(data, file)
         markers.check_size(page.imagewidth, page.imagelength)
+        lost = _lost_tags(data, page)
+        if lost & _LAYOUT_TAGS:
+            raise ValueError("it ends early")
         reading = _photometric(page)
         _check_supported(page, reading)
         samples, top = tiff_samples.read(data, page)
@@ -53,7 +61,9 @@ def decode(data: bytes) -> Picture:
         if samples.dtype.kind == "f":
             notes += _check_floats(page, samples)
         samples, top, colours = _interpreted(page, reading, samples, top)
-        notes += _check_pixel_shape(page) + _check_profile_was_read(data, page)
+        notes += _check_pixel_shape(page)
+        if _PROFILE_TAG in lost:
+            notes += colour.unapplied("The file's colour profile is damaged").notes
         return from_samples(
             samples,
             top,
@@ -64,7 +74,17 @@ def decode(data: bytes) -> Picture:
         )
 
 
-def _first_page(file: TiffFile) -> tuple[TiffPage, tuple[str, ...]]:
+def _check_first_directory(data: bytes) -> None:
+    """Many writers put it last, where it is the first thing to be lost."""
+    file = Tiff(data, 0, len(data), BYTE_ORDERS[data[:2]])
+    is_big = file.number(2, 2) == _BIG_TIFF
+    offset_bytes, count_bytes, tag_bytes = (8, 8, 20) if is_big else (4, 2, 12)
+    start = file.number(offset_bytes, offset_bytes)
+    if start + count_bytes + tag_bytes * file.number(start, count_bytes) > len(data):
+        raise ValueError("it ends early")
+
+
+def _first_page(data: bytes, file: TiffFile) -> tuple[TiffPage, tuple[str, ...]]:
     chain = [page.aspage() for page in islice(file.pages, _MOST_PAGES)]
     if not chain:
         raise ValueError("it has no page, or ends early")
@@ -72,7 +92,16 @@ def _first_page(file: TiffFile) -> tuple[TiffPage, tuple[str, ...]]:
     for pages in (chain, below):
         if full := [page for page in pages if not (page.is_reduced or page.is_mask)]:
             return full[0], only_first(len(full) * full[0].imagedepth, "pages")
+    if _links_to_a_lost_page(data, chain[-1]) or (chain[0].subifds and not below):
+        raise ValueError("it ends early")
     return chain[0], ("The file marks its picture as a reduced copy, and holds no full one.",)
+
+
+def _links_to_a_lost_page(data: bytes, last: TiffPage) -> bool:
+    layout = last.parent.tiff
+    (count,) = struct.unpack_from(layout.tagnoformat, data, last.offset)
+    link = last.offset + layout.tagnosize + count * layout.tagsize
+    return any(data[link : link + layout.offsetsize])
 
 
 def _photometric(page: TiffPage) -> PHOTOMETRIC:
@@ -156,16 +185,14 @@ def _check_pixel_shape(page: TiffPage) -> tuple[str, ...]:
     return ()
 
 
-def _check_profile_was_read(data: bytes, page: TiffPage) -> tuple[str, ...]:
+def _lost_tags(data: bytes, page: TiffPage) -> set[int]:
     """tifffile passes over a tag whose value lies past the end of the file."""
     layout = page.parent.tiff
     (count,) = struct.unpack_from(layout.tagnoformat, data, page.offset)
     first = page.offset + layout.tagnosize
-    code = struct.pack(layout.byteorder + "H", _PROFILE_TAG)
-    is_listed = any(data.startswith(code, first + i * layout.tagsize) for i in range(count))
-    if is_listed and _PROFILE_TAG not in page.tags:
-        return colour.unapplied("The file's colour profile is damaged").notes
-    return ()
+    starts = range(first, first + count * layout.tagsize, layout.tagsize)
+    listed = (struct.unpack_from(layout.byteorder + "H", data, start)[0] for start in starts)
+    return {code for code in listed if code not in page.tags}
 
 
 def _interpreted(

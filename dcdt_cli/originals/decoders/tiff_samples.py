@@ -9,9 +9,9 @@ import struct
 
 import imagecodecs
 import numpy as np
-from tifffile import COMPRESSION, PHOTOMETRIC, PLANARCONFIG, TIFF, TiffPage
+from tifffile import COMPRESSION, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
-from dcdt_cli.originals.decoders import webp
+from dcdt_cli.originals.decoders import tiff_pieces, webp
 from dcdt_cli.support.arrays import AnyArray
 from dcdt_cli.support.errors import ImageError
 from dcdt_cli.support.limits import MAX_PIXELS
@@ -25,17 +25,7 @@ _LIBTIFF_ONLY = {
     COMPRESSION.THUNDERSCAN,
     COMPRESSION.NEXT,
 }
-_BYTE_STREAMS = {
-    COMPRESSION.NONE,
-    COMPRESSION.LZW,
-    COMPRESSION.PACKBITS,
-    COMPRESSION.ADOBE_DEFLATE,
-    COMPRESSION.DEFLATE,
-    COMPRESSION.LZMA,
-    COMPRESSION.ZSTD,
-    COMPRESSION.ZSTD_DEPRECATED,
-}
-_LOSSLESS = _BYTE_STREAMS | (_LIBTIFF_ONLY - {COMPRESSION.OJPEG}) | {COMPRESSION.PNG}
+_LOSSLESS = tiff_pieces.BYTE_STREAMS | (_LIBTIFF_ONLY - {COMPRESSION.OJPEG}) | {COMPRESSION.PNG}
 _MOST_BYTES = 10 * MAX_PIXELS  # 16-bit CMYK with alpha, at the pixel limit
 
 
@@ -45,24 +35,20 @@ def read(data: bytes, page: TiffPage) -> tuple[AnyArray, float]:
     YCbCr comes as RGB. All other samples are as the page stores them.
     """
     _check_layout(page)
-    is_ycbcr = page.photometric == PHOTOMETRIC.YCBCR and page.samplesperpixel > 1
+    has_right_counts = tiff_pieces.check(data, page)
+    is_ycbcr = tiff_pieces.is_ycbcr(page)
     is_jpeg = page.compression == COMPRESSION.JPEG
     is_planar = page.planarconfig == PLANARCONFIG.SEPARATE
-    if page.compression not in _BYTE_STREAMS:
-        _check_whole(data, page)
     if page.compression == COMPRESSION.OJPEG or (is_ycbcr and (is_planar or not is_jpeg)):
         return _rgb_by_libtiff(data, page), 255
     if is_jpeg and is_planar:
         # Each plane is a gray JPEG, which tifffile would try to decode in the page's colours.
         page = copy.copy(page)
         page.photometric = PHOTOMETRIC.MINISBLACK
-    if page.compression in _LIBTIFF_ONLY or not all(page.databytecounts):
+    if page.compression in _LIBTIFF_ONLY or not has_right_counts:
         samples = _by_libtiff(data, page)
-    elif page.compression in TIFF.DECOMPRESSORS:
-        samples = _by_tifffile(data, page)
     else:
-        name = getattr(page.compression, "name", page.compression)
-        raise ImageError(f"TIFF with compression {name} is not supported; save it again with LZW")
+        samples = _by_tifffile(data, page)
     if samples.dtype.kind == "f":
         return samples, 1
     if samples.dtype.kind == "b":
@@ -80,7 +66,7 @@ def is_lossy(data: bytes, page: TiffPage) -> bool:
 
 
 def _check_layout(page: TiffPage) -> None:
-    """Refuse what would take too much memory, and the gaps that tifffile would fill with black."""
+    """Refuse what would take too much memory, and what neither library reads."""
     # Programs disagree on the byte order of whole numbers between 16 and 32 bits.
     if page.dtype is None or (page.dtype.kind == "u" and page.bitspersample in range(17, 32)):
         raise ImageError(
@@ -92,18 +78,9 @@ def _check_layout(page: TiffPage) -> None:
             f"its samples are past the limit of {_MOST_BYTES / 2**30:g} GiB; "
             "export it smaller, or as 8-bit RGB"
         )
-    if page.compression == COMPRESSION.OJPEG:
-        return  # such a page may point at one whole JPEG instead of at strips
-    pieces = math.prod(page.chunked)
-    if min(len(page.dataoffsets), len(page.databytecounts)) < pieces or not all(page.dataoffsets):
-        raise ValueError("part of the picture is missing")
-
-
-def _check_whole(data: bytes, page: TiffPage) -> None:
-    """Refuse a file that was cut short, where the decoder would make up the rest."""
-    pieces = zip(page.dataoffsets, page.databytecounts, strict=False)
-    if any(start + size > len(data) for start, size in pieces):
-        raise ValueError("it ends early")
+    if page.compression not in _LIBTIFF_ONLY | tiff_pieces.CHECKED:
+        name = getattr(page.compression, "name", page.compression)
+        raise ImageError(f"TIFF with compression {name} is not supported; save it again with LZW")
 
 
 def _by_tifffile(data: bytes, page: TiffPage) -> AnyArray:
@@ -111,7 +88,7 @@ def _by_tifffile(data: bytes, page: TiffPage) -> AnyArray:
         stored = page.asarray(squeeze=False, maxworkers=1)
     except (RuntimeError, ValueError):
         # libtiff, which most viewers use, forgives some wrong sizes and endings of strips.
-        if page.compression in _BYTE_STREAMS and page.bitspersample in (1, 8, 16):
+        if page.compression in tiff_pieces.BYTE_STREAMS and page.bitspersample in (1, 8, 16):
             return _by_libtiff(data, page)
         raise
     # The axes are separate channels, depth, rows, columns, and interleaved channels.
@@ -128,13 +105,6 @@ def _by_libtiff(data: bytes, page: TiffPage) -> AnyArray:
 def _rgb_by_libtiff(data: bytes, page: TiffPage) -> AnyArray:
     if page.bitspersample != 8 or page.samplesperpixel > 3:
         raise ImageError("YCbCr TIFF is supported only with three 8-bit channels; export it as RGB")
-    # In this mode libtiff goes on past damage, so look for that first.
-    if page.compression in _BYTE_STREAMS:
-        _check_whole(data, page)
-        decompress = TIFF.DECOMPRESSORS[page.compression]
-        for start, size in zip(page.dataoffsets, page.databytecounts, strict=False):
-            piece = data[start : start + size]
-            decompress(imagecodecs.bitorder_decode(piece) if page.fillorder == 2 else piece)
     return imagecodecs.tiff_decode(_as_first_page(data, page), asrgb=True)[..., :3]
 
 

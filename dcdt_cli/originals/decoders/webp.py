@@ -6,7 +6,7 @@ from PIL import WebPImagePlugin
 
 from dcdt_cli.jpeg import markers
 from dcdt_cli.originals import profiles
-from dcdt_cli.originals.decoders import pillow
+from dcdt_cli.originals.decoders import orientation, pillow, stream_sizes
 from dcdt_cli.originals.picture import Picture, from_samples, only_first
 
 _FRAME_HEADER_BYTES = 16
@@ -14,15 +14,16 @@ _FRAME_HEADER_BYTES = 16
 
 def decode(data: bytes) -> Picture:
     """Decode a WebP, or the first frame of an animated one."""
-    if data[12:16] == b"VP8X":  # libwebp allocates this canvas as soon as it opens the file
-        width, height = (1 + int.from_bytes(data[at : at + 3], "little") for at in (24, 27))
-        markers.check_size(width, height)
+    if 8 + int.from_bytes(data[4:8], "little") > len(data):
+        raise ValueError("it ends early")
+    width, height, _ = stream_sizes.webp(data)
+    markers.check_size(width, height)  # libwebp allocates the canvas as soon as it opens the file
     image = WebPImagePlugin.WebPImageFile(io.BytesIO(data))
     return from_samples(
         pillow.samples_of(image),
         255,
         profiles.from_profile(image.info.get("icc_profile"), 3),
-        orientation=pillow.orientation_of(image),
+        orientation=orientation.stated(image.info.get("exif", b""), image.info.get("xmp", b"")),
         lossy=is_lossy(data),
         notes=only_first(image.n_frames, "frames"),
     )
