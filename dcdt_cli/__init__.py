@@ -50,6 +50,7 @@ __all__ = [
     "generate_passphrase",
     "inspect",
     "inspect_paths",
+    "keygen",
     "probabilities",
     "read",
     "simulate",
@@ -70,6 +71,7 @@ _MODULES = {
     "api.features": ["features", "features_paths"],
     "api.images": ["read", "write"],
     "api.inspect": ["inspect", "inspect_paths"],
+    "api.keys": ["keygen"],
     "api.simulate": ["simulate", "simulate_paths"],
     "api.tune_p": ["tune_p"],
     "coding.distortion": ["Costs"],
@@ -91,6 +93,7 @@ if TYPE_CHECKING:
     from dcdt_cli.api.features import features, features_paths
     from dcdt_cli.api.images import read, write
     from dcdt_cli.api.inspect import inspect, inspect_paths
+    from dcdt_cli.api.keys import keygen
     from dcdt_cli.api.simulate import simulate, simulate_paths
     from dcdt_cli.api.tune_p import tune_p
     from dcdt_cli.coding.distortion import Costs

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import os
 import random
@@ -11,6 +12,7 @@ from samples import jpeg, photo
 
 from dcdt_cli import _kernels
 from dcdt_cli.commands import group
+from dcdt_cli.envelope import passphrase
 
 settings.register_profile(
     "seeded",
@@ -67,6 +69,19 @@ def _repeatable_chance(monkeypatch, request):
         return stream.randbytes(size) if os.getpid() == process else real(size)
 
     monkeypatch.setattr(os, "urandom", urandom)
+
+
+@pytest.fixture
+def derivations(monkeypatch):
+    """The salts that a passphrase is tried with. A quick hash stands in for Argon2id."""
+    salts = []
+
+    def derive(secret, salt):
+        salts.append(salt)
+        return hashlib.sha256(secret + salt).digest()
+
+    monkeypatch.setattr(passphrase, "_derive", derive)
+    return salts
 
 
 @pytest.fixture

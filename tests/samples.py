@@ -11,6 +11,7 @@ import skimage.data
 
 import dcdt_cli as dcdt
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.envelope.keys import Anyone, fresh_locks
 from dcdt_cli.modes import exact
 
@@ -86,5 +87,5 @@ def fill_folder(folder, count, kind="JPEG", size=48, **options):
 
 def carrying(content, image=None):
     """An image with any content in it, under no key, whether or not a sender would make that."""
-    plan = exact.plan(image or cover(), content, Scheme(), 0.5, 1)
+    plan = exact.plan(image or cover(), Cargo(content), Scheme(), 0.5, 1)
     return plan.embed(fresh_locks(Anyone(), 1), 8, 1)[:2]

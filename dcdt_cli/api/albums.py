@@ -4,20 +4,27 @@ from collections.abc import Iterator, Sequence
 
 from dcdt_cli.api.arguments import (
     ImageSource,
+    Paths,
     album_of,
     opened,
     scheme_of,
     thread_count,
     warn_caller,
 )
-from dcdt_cli.api.messages import Attach, key_of, message_of
+from dcdt_cli.api.keys import (
+    Recipients,
+    public_keys_of,
+    recipient_of,
+    stanza_bytes_of,
+)
+from dcdt_cli.api.messages import Attach, message_of
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.sending import album
-from dcdt_cli.sending.allocation import Album, AlbumSizes, Profile
+from dcdt_cli.sending.allocation import AlbumSizes, Profile
 from dcdt_cli.sending.embed import Settings
 from dcdt_cli.sending.repeats import Repeats, digests_of
 from dcdt_cli.sending.report import Stego
@@ -32,6 +39,8 @@ def embed_spread(
     *,
     text: str | None = None,
     attach: Attach | None = None,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
     strict: bool = False,
     method: str | Function | None = None,
     height: int | None = None,
@@ -54,7 +63,7 @@ def embed_spread(
     ----------
     covers : sequence of Image or of paths
         The images. Paths are read twice, one at a time, so memory does not grow with their number.
-    message, passphrase, text, attach, strict : optional
+    message, passphrase, text, attach, recipients, recipients_files, strict : optional
         As in `embed`.
     method, height, max_payload, channels, costs, exponent, spatial_cost : optional
         Likewise.
@@ -88,8 +97,15 @@ def embed_spread(
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
     scheme = scheme_of(method, *costing, for_messages=True)
-    hidden = message_of(message, text, attach, warn_caller)
-    settings = Settings(hidden, key_of(passphrase), strict, height, max_payload)
+    public_keys = public_keys_of(recipients, recipients_files)
+    settings = Settings(
+        message_of(message, text, attach),
+        recipient_of(passphrase, public_keys),
+        strict,
+        height,
+        max_payload,
+        stanza_bytes=public_keys.stanza_bytes if public_keys else 0,
+    )
     sources, threads = album_of(covers), thread_count(jobs)
     profiles, firsts = _profiles(sources, scheme, max_payload, threads)
     parts = dict(zip(profiles, album.divide([*profiles.values()], settings), strict=True))
@@ -113,6 +129,8 @@ def embed_spread(
 def capacity_spread(
     covers: Sequence[ImageSource],
     *,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
     method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -130,7 +148,7 @@ def capacity_spread(
     ----------
     covers, method, max_payload, channels, costs, exponent, spatial_cost : optional
         As they will be given to `embed_spread`.
-    ud_threshold, ud_penalty, side_informed, jobs : optional
+    recipients, recipients_files, ud_threshold, ud_penalty, side_informed, jobs : optional
         Likewise.
 
     Returns
@@ -153,7 +171,7 @@ def capacity_spread(
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
     scheme = scheme_of(method, *costing, for_messages=True)
     profiles, _ = _profiles(album_of(covers), scheme, max_payload, thread_count(jobs))
-    return Album([*profiles.values()]).sizes()
+    return album.sizes_of([*profiles.values()], stanza_bytes_of(recipients, recipients_files))
 
 
 def _profiles(

@@ -3,8 +3,19 @@
 from functools import partial
 from typing import Any, NamedTuple
 
-from dcdt_cli.api.arguments import Paths, covers_of, paths_in, scheme_of, take_batch, thread_count
+from dcdt_cli.api.arguments import (
+    Paths,
+    covers_of,
+    paths_in,
+    scheme_of,
+    take_batch,
+    thread_count,
+)
 from dcdt_cli.api.arrays import as_image
+from dcdt_cli.api.keys import (
+    Recipients,
+    stanza_bytes_of,
+)
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.albums import profiles_of
 from dcdt_cli.batch.covers import STEGO_ENDING, CoverFile, notes_on
@@ -17,7 +28,7 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.modes.table import DEFAULT_MODE, MODES
-from dcdt_cli.sending.allocation import Album
+from dcdt_cli.sending.album import sizes_of
 from dcdt_cli.support.files import StrPath
 
 
@@ -31,9 +42,11 @@ class Capacity(NamedTuple):
     quality: int
 
     @classmethod
-    def of(cls, cover: Image, scheme: Scheme, max_payload: float, threads: int) -> "Capacity":
+    def of(
+        cls, cover: Image, scheme: Scheme, max_payload: float, stanza_bytes: int, threads: int
+    ) -> "Capacity":
         """Measure a cover."""
-        most = MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads)
+        most = MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads) - stanza_bytes
         nzac = count_nzac(planes_of(cover, scheme.channels))
         return cls(max(most, 0), most >= 0, max_payload, nzac, cover.quality)
 
@@ -45,6 +58,8 @@ class Capacity(NamedTuple):
 def capacity(
     cover: Image,
     *,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
     method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -64,7 +79,7 @@ def capacity(
         The image.
     method, max_payload, channels, costs, exponent, spatial_cost : optional
         As they will be given to `embed`.
-    ud_threshold, ud_penalty, side_informed, jobs : optional
+    recipients, recipients_files, ud_threshold, ud_penalty, side_informed, jobs : optional
         Likewise.
 
     Returns
@@ -88,17 +103,24 @@ def capacity(
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
     scheme = scheme_of(method, *costing, for_messages=True)
-    return Capacity.of(as_image(cover), scheme, max_payload, thread_count(jobs)).bytes
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files)
+    return Capacity.of(as_image(cover), scheme, max_payload, stanza_bytes, thread_count(jobs)).bytes
 
 
 def capacity_paths(
-    covers: Paths, *, spread: bool = False, max_payload: float = DEFAULT_MAX_PAYLOAD, **options: Any
+    covers: Paths,
+    *,
+    spread: bool = False,
+    max_payload: float = DEFAULT_MAX_PAYLOAD,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
+    **options: Any,
 ) -> list[Row]:
     """Do what `dcdt capacity` does: say how many bytes fit in each of some files.
 
     Parameters
     ----------
-    covers, spread, max_payload, options : optional
+    covers, spread, max_payload, recipients, recipients_files, options : optional
         As they will be given to `embed_paths`.
 
     Returns
@@ -113,17 +135,19 @@ def capacity_paths(
     """
     batch = take_batch(options)
     opening = covers_of(**options, for_messages=True)
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files)
     inputs = opening.find(batch, paths_in(covers), *[STEGO_ENDING] * spread)
     tasks = [Task(source) for source in inputs]
     if spread:
-        sizes = Album([*profiles_of(batch, tasks, opening, max_payload).values()]).sizes()
+        sizes = sizes_of([*profiles_of(batch, tasks, opening, max_payload).values()], stanza_bytes)
         batch.tell(dict(zip(("covers", "bytes", "advised_bytes"), sizes, strict=True)), sizes)
     else:
-        compute = partial(_capacity, max_payload, batch.threads_for(len(tasks)))
+        compute = partial(_capacity, max_payload, stanza_bytes, batch.threads_for(len(tasks)))
         per_image.execute(batch, tasks, opening.read, compute, "capacity")
     return batch.rows
 
 
-def _capacity(max_payload: float, threads: int, file: CoverFile) -> Product:
+def _capacity(max_payload: float, stanza_bytes: int, threads: int, file: CoverFile) -> Product:
     cover = file.decode(threads)
-    return Product(Capacity.of(cover, file.scheme, max_payload, threads), warnings=notes_on(cover))
+    found = Capacity.of(cover, file.scheme, max_payload, stanza_bytes, threads)
+    return Product(found, warnings=notes_on(cover))

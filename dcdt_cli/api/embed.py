@@ -6,6 +6,7 @@ from typing import Any
 from dcdt_cli.api.arguments import (
     Paths,
     covers_of,
+    listed,
     path_in,
     paths_in,
     scheme_of,
@@ -14,7 +15,14 @@ from dcdt_cli.api.arguments import (
     warn_caller,
 )
 from dcdt_cli.api.arrays import as_image
-from dcdt_cli.api.messages import Attach, Typed, files_under, key_of, message_of, read_message
+from dcdt_cli.api.keys import (
+    Recipients,
+    Typed,
+    passphrase_from,
+    public_keys_of,
+    recipient_of,
+)
+from dcdt_cli.api.messages import Attach, bytes_from, decoy_of, files_under, message_of
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.albums import spread_over
 from dcdt_cli.batch.covers import CoverFile, stego_product
@@ -40,6 +48,11 @@ def embed(
     *,
     text: str | None = None,
     attach: Attach | None = None,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
+    decoy: bytes | None = None,
+    decoy_text: str | None = None,
+    decoy_passphrase: str | None = None,
     strict: bool = False,
     method: str | Function | None = None,
     height: int | None = None,
@@ -69,6 +82,13 @@ def embed(
         Text to hide instead.
     attach : list of paths, or dict of str to bytes, optional
         Files and folders to hide instead, with their names.
+    recipients : str or list of str, optional
+        Public keys to encrypt to, instead of a passphrase: "age1…" or "ssh-ed25519 …".
+    recipients_files : path or list of paths, optional
+        Files of such keys.
+    decoy, decoy_text, decoy_passphrase : optional
+        A second message, as bytes or as text, and its own passphrase. To whoever has only that
+        passphrase, the image looks like one with no other message.
     strict : bool, optional
         Raise HazardError on any hazard, instead of warning of it.
     method : str or callable, optional
@@ -118,8 +138,16 @@ def embed(
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
     scheme = scheme_of(method, *costing, for_messages=True)
-    hidden = message_of(message, text, attach, warn_caller)
-    settings = Settings(hidden, key_of(passphrase), strict, height, max_payload)
+    public_keys = public_keys_of(recipients, recipients_files)
+    settings = Settings(
+        message_of(message, text, attach),
+        recipient_of(passphrase, public_keys, decoy_passphrase),
+        strict,
+        height,
+        max_payload,
+        stanza_bytes=public_keys.stanza_bytes if public_keys else 0,
+        decoy=decoy_of(decoy, decoy_text, decoy_passphrase),
+    )
     threads = thread_count(jobs)
     stego = embed_message(as_image(cover), scheme, settings, settings.locks(threads), threads)
     for hazard in stego.report.details:
@@ -134,8 +162,15 @@ def embed_paths(
     *,
     text: Typed | None = None,
     attach: Attach | None = None,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
+    decoy: bytes | None = None,
+    decoy_text: Typed | None = None,
+    decoy_passphrase: Typed | None = None,
     message_file: StrPath | None = None,
     passphrase_file: StrPath | None = None,
+    decoy_file: StrPath | None = None,
+    decoy_passphrase_file: StrPath | None = None,
     output: StrPath | None = None,
     changes: StrPath | None = None,
     spread: bool = False,
@@ -151,10 +186,12 @@ def embed_paths(
     covers : path or list of paths
         Files and folders.
     message, passphrase, text, attach, strict, height, max_payload : optional
-        As in `embed`. The passphrase and the text may be functions that ask for them, which are
-        called once some cover has proved usable.
-    message_file, passphrase_file : path, optional
-        Files to read the message and the passphrase from.
+        As in `embed`. A passphrase or a text may be a function that asks for it, which is called
+        once some cover has proved usable.
+    recipients, recipients_files, decoy, decoy_text, decoy_passphrase : optional
+        Likewise.
+    message_file, passphrase_file, decoy_file, decoy_passphrase_file : path, optional
+        Files to read those values from.
     output : path, optional
         A file or a folder. By default each result is NAME.stego.jpg, beside its cover.
     changes : path, optional
@@ -179,19 +216,32 @@ def embed_paths(
     ('cover.stego.jpg', 5)
     """
     arguments = paths_in(covers)
-    check_stdin_once(*arguments, path_in(message_file), path_in(passphrase_file))
+    read = [message_file, passphrase_file, decoy_file, decoy_passphrase_file]
+    read += listed(recipients_files)
+    check_stdin_once(*arguments, *map(path_in, read))
     known_hazards = options.pop("known_hazards", ())
-    batch = take_batch(options, message_file, passphrase_file, *files_under(attach))
+    batch = take_batch(options, *read, *files_under(attach))
     opening = covers_of(**options, for_messages=True)
-    if message_file is not None:
-        if message is not None:
-            raise TypeError("give only one of message and message_file")
-        message = read_message(message_file)
-    hidden = message_of(message, text, attach, batch.reporter.warn)
-    key = key_of(passphrase, passphrase_file)
-    if passphrase_file is not None and getattr(key.answer(), "has_outer_space", False):
-        batch.reporter.warn(f"the passphrase in {passphrase_file} starts or ends with a space")
-    settings = Settings(hidden, key, strict, height, max_payload, known_hazards=known_hazards)
+
+    message = bytes_from(message, message_file, "-m")
+    decoy = bytes_from(decoy, decoy_file, "--decoy")
+    passphrase = passphrase_from(passphrase, passphrase_file, "-p", batch.reporter.warn)
+    decoy_passphrase = passphrase_from(
+        decoy_passphrase, decoy_passphrase_file, "--decoy-passphrase", batch.reporter.warn
+    )
+    public_keys = public_keys_of(recipients, recipients_files)
+    settings = Settings(
+        message_of(message, text, attach, batch.reporter.warn),
+        recipient_of(passphrase, public_keys, decoy_passphrase),
+        strict,
+        height,
+        max_payload,
+        stanza_bytes=public_keys.stanza_bytes if public_keys else 0,
+        decoy=decoy_of(decoy, decoy_text, decoy_passphrase),
+        known_hazards=known_hazards,
+    )
+    if spread and settings.decoy:
+        raise UsageError("--spread takes no decoy; hide that in a photo outside the album")
     if spread and batch.skip_existing:
         raise UsageError("--spread can't resume, since all parts share a secret; use --force")
 
@@ -202,7 +252,7 @@ def embed_paths(
     threads, repeats = batch.threads_for(len(tasks)), Repeats()
     compute = partial(_embed, settings, changes is not None, len(tasks) > 1, threads)
     done = per_image.execute(
-        batch, tasks, opening.read, compute, "embed", questions=(hidden, key), durable=True
+        batch, tasks, opening.read, compute, "embed", questions=settings.questions, durable=True
     )
     for task, digests in done:
         if first := repeats.earlier(task.source.path, digests):

@@ -6,6 +6,7 @@ from typing import Any
 from dcdt_cli.api.arguments import (
     ImageSource,
     Paths,
+    listed,
     opened,
     path_in,
     paths_in,
@@ -14,7 +15,11 @@ from dcdt_cli.api.arguments import (
     warn_caller,
 )
 from dcdt_cli.api.arrays import as_image
-from dcdt_cli.api.messages import Typed, key_of
+from dcdt_cli.api.keys import (
+    Typed,
+    identity_of,
+    passphrase_from,
+)
 from dcdt_cli.batch.extraction import Delivery, extract_each, extract_spread
 from dcdt_cli.batch.inputs import check_stdin_once, find_inputs
 from dcdt_cli.batch.runner import Row
@@ -30,7 +35,11 @@ from dcdt_cli.support.files import StrPath
 
 
 def extract(
-    stego: Image | Sequence[ImageSource], passphrase: str | None = None, *, jobs: int | None = None
+    stego: Image | Sequence[ImageSource],
+    passphrase: str | None = None,
+    *,
+    identities: Paths | None = None,
+    jobs: int | None = None,
 ) -> bytes:
     """Recover a hidden message.
 
@@ -40,7 +49,9 @@ def extract(
         The image that holds the message. For a message from `embed_spread`, give a list with its
         parts in any order; other images may be among them.
     passphrase : str, optional
-        The passphrase that it was embedded with, if any.
+        The passphrase that it was embedded with, if any, or that of a locked key.
+    identities : path or str, or a list of them, optional
+        Files with secret keys, from `keygen`, age or SSH. A key's own text works too.
     jobs : int, optional
         As in `cost`.
 
@@ -63,13 +74,16 @@ def extract(
     Traceback (most recent call last):
     dcdt_cli.support.errors.NoMessageError: no message found: ...
     """
-    return attachments.sole_content(_message(stego, Keyring(key_of(passphrase)), jobs))
+    return attachments.sole_content(
+        _message(stego, Keyring(identity_of(passphrase, identities)), jobs)
+    )
 
 
 def extract_files(
     stego: Image | Sequence[ImageSource],
     passphrase: str | None = None,
     *,
+    identities: Paths | None = None,
     into: StrPath | None = None,
     force: bool = False,
     jobs: int | None = None,
@@ -78,7 +92,7 @@ def extract_files(
 
     Parameters
     ----------
-    stego, passphrase, jobs : optional
+    stego, passphrase, identities, jobs : optional
         As in `extract`.
     into : path, optional
         A folder to restore the files and folders in. Nothing is ever written outside it. A name
@@ -105,7 +119,9 @@ def extract_files(
     >>> dcdt.extract_files(stego, into="received")
     {'notes/a.txt': b'hello'}
     """
-    found = attachments.in_message(_message(stego, Keyring(key_of(passphrase)), jobs))
+    found = attachments.in_message(
+        _message(stego, Keyring(identity_of(passphrase, identities)), jobs)
+    )
     if into is not None:
         attachment_files.restore(found, into, force, warn_caller)
     return {name: content for name, content in found.items() if content is not None}
@@ -116,6 +132,7 @@ def extract_paths(
     passphrase: Typed | None = None,
     *,
     passphrase_file: StrPath | None = None,
+    identities: Paths | None = None,
     output: StrPath | None = None,
     into: StrPath | None = None,
     list_only: bool = False,
@@ -130,6 +147,8 @@ def extract_paths(
         Files and folders.
     passphrase, passphrase_file : optional
         As in `embed_paths`.
+    identities : optional
+        As in `extract`.
     output : path, optional
         Save each message's bytes in this file, or in this folder.
     into : path, optional
@@ -154,13 +173,16 @@ def extract_paths(
     [{'file': 'cover.stego.jpg', 'bytes': 5, 'kind': 'text', 'message': b'hello'}]
     """
     arguments = paths_in(stegos)
-    check_stdin_once(*arguments, path_in(passphrase_file))
+    read = [passphrase_file, *listed(identities)]
+    check_stdin_once(*arguments, *map(path_in, read))
+    unlock = options.pop("unlock", None)
     misread, just_one = options.pop("misread", None), options.pop("just_one", False)
-    batch = take_batch(options, passphrase_file)
+    batch = take_batch(options, *read)
     if options:
         raise TypeError(f"extract_paths() got an unexpected keyword argument {min(options)!r}")
     delivery = Delivery(path_in(output), path_in(into), list_only)
-    keyring = Keyring(key_of(passphrase, passphrase_file), misread and Passphrase(misread))
+    identity = identity_of(passphrase_from(passphrase, passphrase_file, "-p"), identities, unlock)
+    keyring = Keyring(identity, misread and Passphrase(misread))
     inputs = find_inputs(arguments, batch.reporter.warn)
     if just_one and len(inputs) > 1 and not spread:
         raise UsageError(

@@ -1,10 +1,22 @@
 """Judging a cover."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from dcdt_cli.api.arguments import Paths, covers_of, paths_in, scheme_of, take_batch, thread_count
+from dcdt_cli.api.arguments import (
+    Paths,
+    covers_of,
+    paths_in,
+    scheme_of,
+    take_batch,
+    thread_count,
+)
 from dcdt_cli.api.arrays import as_image
+from dcdt_cli.api.keys import (
+    Recipients,
+    stanza_bytes_of,
+)
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.albums import distinct, profile_of
 from dcdt_cli.batch.covers import STEGO_ENDING, CoverFile, notes_on
@@ -16,7 +28,7 @@ from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.sending import inspection
-from dcdt_cli.sending.allocation import Album
+from dcdt_cli.sending.album import sizes_of
 from dcdt_cli.sending.inspection import Inspection
 from dcdt_cli.support.files import StrPath
 
@@ -24,6 +36,8 @@ from dcdt_cli.support.files import StrPath
 def inspect(
     cover: Image,
     *,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
     method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -43,7 +57,7 @@ def inspect(
         The image, read just as it will be for `embed`.
     method, max_payload, channels, costs, exponent, spatial_cost : optional
         As they will be given to `embed`.
-    ud_threshold, ud_penalty, side_informed, jobs : optional
+    recipients, recipients_files, ud_threshold, ud_penalty, side_informed, jobs : optional
         Likewise.
 
     Returns
@@ -72,17 +86,24 @@ def inspect(
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
     scheme = scheme_of(method, *costing, for_messages=True)
-    return inspection.inspect(as_image(cover), scheme, max_payload, thread_count(jobs))
+    found = inspection.inspect(as_image(cover), scheme, max_payload, thread_count(jobs))
+    return _less(found, stanza_bytes_of(recipients, recipients_files))
 
 
 def inspect_paths(
-    covers: Paths, *, spread: bool = False, max_payload: float = DEFAULT_MAX_PAYLOAD, **options: Any
+    covers: Paths,
+    *,
+    spread: bool = False,
+    max_payload: float = DEFAULT_MAX_PAYLOAD,
+    recipients: Recipients = None,
+    recipients_files: Paths | None = None,
+    **options: Any,
 ) -> list[Row]:
     """Do what `dcdt inspect` does: judge each of some files as a cover.
 
     Parameters
     ----------
-    covers, spread, max_payload, options : optional
+    covers, spread, max_payload, recipients, recipients_files, options : optional
         As they will be given to `embed_paths`.
 
     Returns
@@ -99,17 +120,26 @@ def inspect_paths(
     batch = take_batch(options)
     opening = covers_of(**options, for_messages=True)
     tasks = [Task(source) for source in opening.find(batch, paths_in(covers), STEGO_ENDING)]
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files)
     together = spread and len(tasks) > 1
-    compute = partial(_inspect, max_payload, together, batch.threads_for(len(tasks)))
+    compute = partial(_inspect, max_payload, stanza_bytes, together, batch.threads_for(len(tasks)))
     done = per_image.execute(batch, tasks, opening.read, compute, "inspect")
     if together and done:
-        sizes = Album([*distinct(batch, done).values()]).sizes()
+        sizes = sizes_of([*distinct(batch, done).values()], stanza_bytes)
         batch.tell(sizes._asdict(), sizes)
     return batch.rows
 
 
-def _inspect(max_payload: float, together: bool, threads: int, file: CoverFile) -> Product:
+def _inspect(
+    max_payload: float, stanza_bytes: int, together: bool, threads: int, file: CoverFile
+) -> Product:
     cover = file.decode(threads)
     found = inspection.inspect(cover, file.scheme, max_payload, threads)
     profile = profile_of(cover, file, max_payload, threads) if together else None
-    return Product(found, warnings=notes_on(cover), extra=profile)
+    return Product(_less(found, stanza_bytes), warnings=notes_on(cover), extra=profile)
+
+
+def _less(found: Inspection, stanza_bytes: int) -> Inspection:
+    """The sizes that are left for the message beside its recipients' keys."""
+    fits, advised = (max(n - stanza_bytes, 0) for n in (found.capacity_bytes, found.advised_bytes))
+    return replace(found, capacity_bytes=fits, advised_bytes=advised)

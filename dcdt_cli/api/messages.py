@@ -1,26 +1,27 @@
-"""From the arguments that give a message or a key to the values that an envelope takes."""
+"""From the arguments that give a message to the value that an envelope takes."""
 
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 
+from dcdt_cli.api.arguments import warn_caller
+from dcdt_cli.api.keys import Typed
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.envelope import attachment_files, attachments
 from dcdt_cli.envelope.content import Message, too_long
-from dcdt_cli.envelope.keys import Anyone
-from dcdt_cli.envelope.passphrase import Passphrase, read_passphrase
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.files import StrPath, read_at_most
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.support.question import Question
 
 Attach = StrPath | Sequence[StrPath] | Mapping[str, bytes]
-Typed = str | Callable[[], str]
-"""Text, or a function that asks for it."""
 
 
 def message_of(
-    message: bytes | None, text: Typed | None, attach: Attach | None, warn: Callable[[str], None]
+    message: bytes | None,
+    text: Typed | None,
+    attach: Attach | None,
+    warn: Callable[[str], None] = warn_caller,
 ) -> Question[Message]:
     """The one of the three that was given."""
     if sum(value is not None for value in (message, text, attach)) != 1:
@@ -40,8 +41,12 @@ def message_of(
     return Question(make, now=not callable(text))
 
 
-def read_message(path: StrPath) -> bytes:
-    """The bytes of a file, or with "-" of standard input."""
+def bytes_from(given: bytes | None, path: StrPath | None, flag: str) -> bytes | None:
+    """The bytes that were given, or those of a file, or with "-" those of standard input."""
+    if path is None:
+        return given
+    if given is not None:
+        raise TypeError("give a message either as bytes or as a file")
     try:
         if path == STREAM:
             content = read_at_most(sys.stdin.buffer, MAX_MESSAGE_BYTES) if sys.stdin else b""
@@ -51,7 +56,8 @@ def read_message(path: StrPath) -> bytes:
     except OSError as error:
         is_folder = isinstance(error, IsADirectoryError)
         hint = "for a folder, give --attach" if is_folder else "to hide words, give --text"
-        raise UsageError(f"{path}: {error.strerror}; -m takes a file; {hint}") from None
+        hint = hint if flag == "-m" else f"for words, give {flag}-text"
+        raise UsageError(f"{path}: {error.strerror}; {flag} takes a file; {hint}") from None
     if content is None:
         raise too_long()
     return content
@@ -75,16 +81,13 @@ def _attached(attach: Attach | None) -> list[str]:
     return [os.fspath(p) for p in ([attach] if isinstance(attach, str | os.PathLike) else attach)]
 
 
-def key_of(passphrase: Typed | None, file: StrPath | None = None) -> Question[Passphrase | Anyone]:
-    """The passphrase, if there is one. A bad one is refused now, and not once for each image."""
-    if passphrase is not None and file is not None:
-        raise UsageError("give either -p or --passphrase-file")
-
-    def make() -> Passphrase | Anyone:
-        if file is not None:
-            return Passphrase(read_passphrase(file))
-        if passphrase is None:
-            return Anyone()
-        return Passphrase(passphrase() if callable(passphrase) else passphrase)
-
-    return Question(make, now=not callable(passphrase))
+def decoy_of(
+    decoy: bytes | None, text: Typed | None, passphrase: Typed | None
+) -> Question[Message] | None:
+    """The second message, if there is one."""
+    count = (decoy is not None) + (text is not None)
+    if count > 1:
+        raise UsageError("give only one of --decoy and --decoy-text")
+    if count != (passphrase is not None):
+        raise UsageError("a decoy needs both a message and a passphrase of its own")
+    return message_of(decoy, text, None) if count else None

@@ -60,7 +60,7 @@ def spread_over(
     compute = partial(_embed, settings, with_changes, batch.threads_for(len(parts)))
     for task, _ in per_image.execute(batch, [*profiles], load, compute, "embed", durable=True):
         del parts[task.source]
-    if unwritten := sum(part.load.content is not None for part in parts.values()):
+    if unwritten := sum(part.load.cargo is not None for part in parts.values()):
         raise DcdtError(
             f"{unwritten} of the parts could not be written, so the message can't be"
             " extracted from the others; mend that, and run again with --force"

@@ -7,6 +7,7 @@ from dcdt_cli.batch.runner import Row
 from dcdt_cli.commands.common import (
     cover_options,
     inspections,
+    key_options,
     run_options,
 )
 from dcdt_cli.commands.common.console import Console
@@ -23,6 +24,7 @@ from dcdt_cli.support.text import counted
 )
 @run_options.inputs("IMAGE")
 @option("--spread", is_flag=True, help="Say what fits in all the images together.")
+@key_options.recipients
 @cover_options.for_messages
 @run_options.run()
 def capacity(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:

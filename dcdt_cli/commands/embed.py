@@ -27,6 +27,7 @@ from dcdt_cli.support.text import counted
     "dcdt embed photo.jpg --resize 1600 --text 'At noon.' -p     writes photo.stego.jpg",
     "dcdt embed photo.jpg --strip-metadata --attach plan.pdf -p --strict",
     "dcdt embed album/ --spread --attach papers/ -o to-send/ -p",
+    "dcdt embed photo.jpg --resize 1600 --attach plan.pdf -R friend.pub",
     "echo hello | dcdt embed photo.jpg -m - -o out.jpg --passphrase-file key.txt",
 )
 @run_options.inputs("COVER")
@@ -50,6 +51,8 @@ from dcdt_cli.support.text import counted
     help="Hide just this file's bytes; - for stdin.",
 )
 @key_options.passphrase(is_new=True)
+@key_options.recipients
+@key_options.decoy
 @cover_options.stego_outputs
 @option(
     "--spread",
@@ -98,6 +101,9 @@ def _resolve_message(options: dict[str, Any], console: Console) -> None:
         raise UsageError(
             "give only one of -m, --text and --attach; to send a note with files, attach it too"
         )
+    if options["decoy_text"] == PROMPT:
+        hint = "give the text after it"
+        options["decoy_text"] = partial(terminal.ask, "Decoy's text: ", "--decoy-text", hint)
     if options["text"] == PROMPT:
         options["text"] = partial(terminal.ask, "Text: ", "--text", "give the text after it")
     elif options["text"] and os.path.isfile(options["text"]):

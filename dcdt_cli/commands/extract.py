@@ -25,11 +25,13 @@ from dcdt_cli.support.text import counted, is_control
     "extract",
     "dcdt extract photo.stego.jpg -p",
     "dcdt extract photo.stego.jpg --into received/ -p",
+    "dcdt extract photo.stego.jpg -i key.txt",
     "dcdt extract album/ --spread --into received/ -p",
     "dcdt extract stegos/ -o messages/ --passphrase-file key.txt",
 )
 @run_options.inputs("STEGO")
 @key_options.passphrase(is_new=False)
+@key_options.identities
 @option(
     "-o",
     "--output",
@@ -47,7 +49,7 @@ from dcdt_cli.support.text import counted, is_control
 def extract(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Recover a hidden message.
 
-    A stego image is a photo with a message in it. Only it and the passphrase are needed.
+    A stego image is a photo with a message in it. Only it and the passphrase or key are needed.
     """
     if options["output"] == STREAM:
         options["output"] = None
@@ -55,6 +57,7 @@ def extract(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     console = Console(as_json, options["quiet"], partial(_show, options["into"]), saves)
     misread = as_once_misread(options["passphrase"] or "")
     key_options.resolve(options, is_new=False)
+    options["unlock"] = key_options.unlock
     just_one = not (saves or options["list_only"] or as_json)
     extract_paths(inputs, reporter=console, misread=misread, just_one=just_one, **options)
     return console.status

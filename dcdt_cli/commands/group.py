@@ -17,6 +17,7 @@ COMMANDS = (
     "inspect",
     "embed",
     "extract",
+    "keygen",
     "capacity",
     "cost",
     "simulate",
@@ -26,7 +27,7 @@ COMMANDS = (
     "cache",
 )
 # A second of these is more likely meant as an addition, as in `evaluate`, than as an override.
-_ONCE_ONLY = ("message_file", "method", "payload", "detector", "quality")
+_ONCE_ONLY = ("message_file", "decoy_file", "method", "payload", "detector", "quality")
 _HINTS = {"message_file": "; to hide several files, give --attach for each"}
 
 

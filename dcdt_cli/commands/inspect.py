@@ -7,6 +7,7 @@ from dcdt_cli.batch.runner import Row
 from dcdt_cli.commands.common import (
     cover_options,
     inspections,
+    key_options,
     run_options,
 )
 from dcdt_cli.commands.common.console import Console
@@ -27,6 +28,7 @@ from dcdt_cli.sending.inspection import Inspection
     is_flag=True,
     help="End the JSON with the sizes for all covers together, as the plain text always does.",
 )
+@key_options.recipients
 @cover_options.for_messages
 @run_options.run()
 def inspect(inputs: tuple[str, ...], as_json: bool, spread: bool, **options: Any) -> int:

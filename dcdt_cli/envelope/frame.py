@@ -6,8 +6,9 @@ newer version from a wrong key.
 """
 
 import struct
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 from cryptography.exceptions import InvalidTag
@@ -43,8 +44,32 @@ class Header(NamedTuple):
         return _HEADER.pack(self.version, flags, self.length)
 
 
-BodyReader = Callable[[Header, bytes], bytes | None]
-"""Gives the body that a header and a master key point to, or None if they point to nothing."""
+class Cargo(NamedTuple):
+    """All that one picture is to carry, before it is sealed."""
+
+    content: Content
+    stanza_bytes: int = 0
+    decoy: Content | None = None
+
+    @property
+    def size(self) -> int:
+        """The length of plain content that takes as many bits."""
+        # Two envelopes share one salt, and need a byte to say how they divide the picture.
+        decoy = len(self.decoy.packed) + FRAMING_BYTES - SALT_BYTES + 1 if self.decoy else 0
+        return len(self.content.packed) + self.stanza_bytes + decoy
+
+    @property
+    def bits(self) -> int:
+        """All that is embedded for it, framing included."""
+        return 8 * (self.size + FRAMING_BYTES)
+
+
+class Place(NamedTuple):
+    """Somewhere that an envelope could be."""
+
+    preamble: bytes
+    read_body: Callable[[Header, bytes], bytes | None]
+    """Gives the body that a header and a master key point to, or None if they point to nothing."""
 
 
 def seal(content: Content, lock: Lock, mode_bits: int) -> tuple[bytes, bytes]:
@@ -54,32 +79,45 @@ def seal(content: Content, lock: Lock, mode_bits: int) -> tuple[bytes, bytes]:
     return lock.salt + lock.stanza + _masked(header, lock.key), body
 
 
-def open_any(
-    preambles: Iterable[bytes], identity: Identity, read_body: BodyReader, threads: int
-) -> Content | None:
-    """The content behind the first preamble that `identity` opens."""
-    tries: Iterable[list[tuple[Lock, Header]]] = map(partial(headers_in, identity), preambles)
-    if identity.is_slow and threads > 1:  # Two keys then take the time of one.
-        tries = run_all(partial(headers_in, identity), list(preambles), threads)
-    for found in tries:
-        for lock, header in found:
-            body = read_body(header, lock.key)
-            if body and (content := _unsealed(body, header, lock.key)):
-                return content
+def open_any(places: Iterator[Place], identity: Identity, threads: int) -> Content | None:
+    """The content in the first place that `identity` opens. No key is derived twice."""
+    unwrap = cache(identity.unwrap)
+    at_once = 2 if identity.is_slow and threads > 1 else 1  # Two keys then take the time of one.
+    while some := list(islice(places, at_once)):
+        run_all(lambda own: unwrap(*own), list({_public(p.preamble) for p in some}), at_once)
+        for preamble, read_body in some:
+            for lock, header in headers_in(unwrap, preamble):
+                body = read_body(header, lock.key)
+                if body and (content := _unsealed(body, header, lock.key)):
+                    return content
     return None
 
 
-def headers_in(identity: Identity, preamble: bytes) -> list[tuple[Lock, Header]]:
+def headers_in(
+    unwrap: Callable[[bytes, bytes], Sequence[bytes]], preamble: bytes
+) -> list[tuple[Lock, Header]]:
     """The headers that a preamble may hold. A wrong key gives one about once in 64 tries."""
-    salt, stanza = preamble[:SALT_BYTES], preamble[SALT_BYTES : -_HEADER.size]
-    found = []
-    for key in identity.unwrap(salt, stanza):
+    found, public = [], _public(preamble)
+    for key in unwrap(*public):
         version, flags, length = _HEADER.unpack(_masked(preamble[-_HEADER.size :], key))
         if length <= MAX_MESSAGE_BYTES:
             compressed = bool(flags & _COMPRESSED)
             header = Header(flags & _MODE_BITS, compressed, length, version, flags & _RESERVED)
-            found.append((Lock(salt, stanza, key), header))
+            found.append((Lock(*public, key), header))
     return found
+
+
+def distinct(preambles: Iterable[bytes]) -> list[bytes]:
+    """The first preamble with each salt and stanza."""
+    found: dict[tuple[bytes, bytes], bytes] = {}
+    for preamble in preambles:
+        found.setdefault(_public(preamble), preamble)
+    return list(found.values())
+
+
+def _public(preamble: bytes) -> tuple[bytes, bytes]:
+    """The salt and the stanza."""
+    return preamble[:SALT_BYTES], preamble[SALT_BYTES : -_HEADER.size]
 
 
 def _masked(header: bytes, key: bytes) -> bytes:

@@ -18,6 +18,7 @@ from dcdt_cli.support.threads import run_all
 # After one set, the other envelopes may hold another. Its leads have its smallest salts, so they
 # come soon or not at all, and a slow key need not be tried on every envelope.
 _SLOW_TRIES_AFTER_A_SET = 64
+_VERSIONS = 16  # A header with a greater one comes from a wrong key, and is not worth a reading.
 
 Opener = Callable[[Sequence[tuple[int, Known]]], Iterable[Content | None]]
 """Reads the envelopes with some numbers again, and gives what an identity finds in each."""
@@ -75,7 +76,7 @@ class _Search:
         self._by_salt: dict[bytes, list[tuple[bytes, int]]] = {}
         for start, number in found:  # Copies of an envelope share their salt.
             self._by_salt.setdefault(start[:SALT_BYTES], []).append((start, number))
-        self._headers_in = cache(partial(headers_in, identity))
+        self._headers_in = cache(partial(headers_in, identity.unwrap))
         self._tried: set[bytes] = set()
         self._opener = opener
         self._threads = threads if identity.is_slow else 1
@@ -87,7 +88,8 @@ class _Search:
             run_all(self._headers_in, ahead, self._threads)
             self._tried.update(ahead)
         start, number = self.waiting.pop()
-        wanted = [(number, Known.of(lock)) for lock, _ in self._headers_in(start)]
+        likely = (lock for lock, header in self._headers_in(start) if header.version < _VERSIONS)
+        wanted = [(number, Known(lock)) for lock in likely]
         content = next(filter(None, self._opener(wanted)), None) if wanted else None
         if content:
             self._forget({copy for _, copy in self._by_salt[start[:SALT_BYTES]]})
@@ -95,20 +97,21 @@ class _Search:
 
     def pieces_of(self, part_set: PartSet) -> list[tuple[int, Content]]:
         """The number and the piece of each part that opens, in the order of the parts."""
-        indices, wanted = [], []
+        indices: dict[tuple[int, Known], int] = {}
         for index, salt in enumerate(part_set.salts):
             for start, number in self._by_salt.get(salt, []):
                 if part_set.is_lead(index):
                     locks = [lock for lock, _ in self._headers_in(start)]
                 else:
                     locks = [part_set.follower_lock(index)]
-                indices += [index] * len(locks)
-                wanted += [(number, Known.of(lock)) for lock in locks]
-        self._forget({number for number, _ in wanted})
+                indices |= {(number, Known(lock)): index for lock in locks}
+        self._forget({number for number, _ in indices})
 
         found: dict[int, tuple[int, Content]] = {}
         size = 0
-        for index, (number, _), content in zip(indices, wanted, self._opener(wanted), strict=True):
+        for ((number, _), index), content in zip(
+            indices.items(), self._opener([*indices]), strict=True
+        ):
             piece = part_set.piece(index, content) if content else None
             if content and piece is not None and index not in found:
                 found[index] = number, content._replace(packed=piece)

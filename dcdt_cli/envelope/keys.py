@@ -5,7 +5,7 @@ Each envelope has a master key of its own. Two public strings, which look random
 """
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -21,6 +21,12 @@ class Lock(NamedTuple):
     salt: bytes
     stanza: bytes
     key: bytes
+    decoy_key: bytes = b""  # the master key of any decoy, whose envelope shares the salt
+
+    @property
+    def of_decoy(self) -> "Lock":
+        """The lock of that decoy."""
+        return Lock(self.salt, b"", self.decoy_key)
 
 
 class Recipient(Protocol):
@@ -29,6 +35,10 @@ class Recipient(Protocol):
     @property
     def is_slow(self) -> bool:
         """Whether `wrap` takes long enough to be worth a thread."""
+
+    @property
+    def stanza_bytes(self) -> int:
+        """The length of its stanzas."""
 
     def wrap(self, salt: bytes) -> Lock:
         """Make the lock that has this salt."""
@@ -53,6 +63,7 @@ class Anyone:
     """The recipient and the identity of a message without a key. Its master key is public."""
 
     is_slow = False
+    stanza_bytes = 0
     stanza_sizes = (0,)
 
     def wrap(self, salt: bytes) -> Lock:
@@ -64,22 +75,54 @@ class Anyone:
 
 @dataclass(frozen=True)
 class Known:
-    """The identity of someone who has the master keys already."""
+    """The identity of someone who has the master key of one envelope already."""
 
-    locks: Mapping[bytes, Lock] = field(repr=False)  # by salt
+    lock: Lock = field(repr=False)
     is_slow = False
-
-    @classmethod
-    def of(cls, lock: Lock) -> "Known":
-        """The identity that opens one envelope."""
-        return cls({lock.salt: lock})
 
     @property
     def stanza_sizes(self) -> Sequence[int]:
-        return sorted({len(lock.stanza) for lock in self.locks.values()})
+        return [len(self.lock.stanza)]
 
     def unwrap(self, salt: bytes, stanza: bytes) -> Sequence[bytes]:
-        return [self.locks[salt].key] if salt in self.locks else []
+        return [self.lock.key] if (salt, stanza) == self.lock[:2] else []
+
+
+class WithDecoy(NamedTuple):
+    """The recipients of a real message and of its decoy. The decoy's has no stanza."""
+
+    real: Recipient
+    decoy: Recipient
+
+    @property
+    def is_slow(self) -> bool:
+        return self.real.is_slow or self.decoy.is_slow
+
+    @property
+    def stanza_bytes(self) -> int:
+        return self.real.stanza_bytes
+
+    def wrap(self, salt: bytes) -> Lock:
+        return self.real.wrap(salt)._replace(decoy_key=self.decoy.wrap(salt).key)
+
+
+class Either(NamedTuple):
+    """Two identities whose stanzas differ in length."""
+
+    first: Identity
+    second: Identity
+
+    @property
+    def is_slow(self) -> bool:
+        return self.first.is_slow or self.second.is_slow
+
+    @property
+    def stanza_sizes(self) -> Sequence[int]:
+        return [*self.first.stanza_sizes, *self.second.stanza_sizes]
+
+    def unwrap(self, salt: bytes, stanza: bytes) -> Sequence[bytes]:
+        own = self.first if len(stanza) in self.first.stanza_sizes else self.second
+        return own.unwrap(salt, stanza)
 
 
 Locks = Callable[[], Lock]

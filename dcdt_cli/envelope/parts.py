@@ -19,7 +19,10 @@ from dcdt_cli.support.keystream import subkey
 
 _SECRET_BYTES = 16
 _LEAD = struct.Struct(f"<B{_SECRET_BYTES}sH")  # the kind, the secret and the number of parts
-_ALL_LEAD_UP_TO, _LEADS_OTHERWISE = 8, 4
+_LEADS_IN_A_LARGE_SET = 4
+
+MOST_LEADS = 8
+"""In a set of up to this many parts, all are leads."""
 
 LEAD_BYTES = _LEAD.size
 """The most that a part holds besides its piece of the message."""
@@ -55,7 +58,7 @@ class PartSet:
 
     def is_lead(self, index: int) -> bool:
         """Whether a part is locked for the recipient. The more leads, the more can be missing."""
-        return self.count <= _ALL_LEAD_UP_TO or index < _LEADS_OTHERWISE
+        return self.count <= MOST_LEADS or index < _LEADS_IN_A_LARGE_SET
 
     def follower_lock(self, index: int) -> Lock:
         """The lock of a part that is not a lead."""

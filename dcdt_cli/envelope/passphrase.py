@@ -17,6 +17,7 @@ class Passphrase:
     """A recipient and an identity. Whatever could confirm a guess has to pay for Argon2id."""
 
     is_slow = True
+    stanza_bytes = 0
     stanza_sizes = (0,)
 
     def __init__(self, text: str) -> None:
@@ -30,6 +31,9 @@ class Passphrase:
         except UnicodeEncodeError:
             raise UsageError("the passphrase is not valid Unicode; check the locale") from None
         self.has_outer_space = text != text.strip()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Passphrase) and self._secret == other._secret
 
     def wrap(self, salt: bytes) -> Lock:
         return Lock(salt, b"", _derive(self._secret, salt))

@@ -11,8 +11,7 @@ from dcdt_cli.coding.histogram import CostHistogram
 from dcdt_cli.coding.payload import payload_bits
 from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.envelope.content import Content
-from dcdt_cli.envelope.frame import FRAMING_BYTES, TAG_BYTES
+from dcdt_cli.envelope.frame import FRAMING_BYTES, TAG_BYTES, Cargo
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.modes import preamble
 from dcdt_cli.support.arrays import Index
@@ -28,10 +27,21 @@ def rate_limit(cover: Image, max_payload: float, channels: str) -> int:
     return min(payload_bits(cover, max_payload, channels) // 8 - FRAMING_BYTES, MAX_MESSAGE_BYTES)
 
 
-def coding_limit(costs: Costs, dry: int, sample: Index) -> int:
-    """The most bytes that `dry` coefficients can take, with the preamble in `sample`."""
-    in_sample = int(np.count_nonzero(np.minimum(costs.rho_p1[sample], costs.rho_m1[sample]) < WET))
-    if in_sample * MOST_BITS_PER_ELEMENT < preamble.BITS:
+def coding_limit(
+    costs: Costs, dry: int, sample: Index, bits: int = preamble.BITS, taken: Index | None = None
+) -> int:
+    """The most bytes that `dry` coefficients can take, beside a preamble of `bits` in `sample`.
+
+    The coefficients that are `taken` hold an earlier preamble.
+    """
+
+    def dry_in(some: Index) -> int:
+        return int(np.count_nonzero(np.minimum(costs.rho_p1[some], costs.rho_m1[some]) < WET))
+
+    if taken is not None:
+        dry, sample = dry - dry_in(taken), np.setdiff1d(sample, taken, assume_unique=True)
+    in_sample = dry_in(sample)
+    if in_sample * MOST_BITS_PER_ELEMENT < bits:
         return -1
     return int((dry - in_sample) * MOST_BITS_PER_ELEMENT) // 8 - TAG_BYTES
 
@@ -68,15 +78,19 @@ def payload_of(cover: Image, content_bytes: int, channels: str) -> float:
     return 8 * (content_bytes + FRAMING_BYTES) / count_nzac(planes_of(cover, channels))
 
 
-def does_not_fit(cover: Image, content: Content, scheme: Scheme, limit: float) -> CapacityError:
-    """The error for content that is too long, which says what would fit."""
+def does_not_fit(cover: Image, cargo: Cargo, scheme: Scheme, limit: float) -> CapacityError:
+    """The error for cargo that is too long, which says what would fit."""
     fits = capacity(cover, scheme, limit)
     if fits < 0:
         return CapacityError(
             f"too small or too flat to carry any message at {limit:g} bpnzAC;"
             " use a larger photo with more detail"
         )
-    size = f"{len(content.packed)} bytes" + (" compressed" if content.compressed else "")
+    if cargo.size <= fits:
+        return CapacityError("the cover has too little room for these keys; use a larger photo")
+    size = f"{cargo.size} bytes" + " compressed" * cargo.content.compressed
+    if cargo.stanza_bytes or cargo.decoy:
+        size += " with its decoy" if cargo.decoy else " with its recipients' keys"
     by_rate = fits == rate_limit(cover, limit, scheme.channels)
     why = f"at the maximum payload of {limit:g} bpnzAC" if by_rate else "where changes are allowed"
     return CapacityError(

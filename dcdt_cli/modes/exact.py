@@ -2,64 +2,83 @@
 
 The preamble lies in a public sample of the luminance. The body lies in all the coefficients, under
 a code that the master key chooses. The receiver needs the coefficients, but none of their costs.
+
+A decoy is such an ordinary envelope. The real, *inner* one shares its salt. The rest of the inner
+preamble lies in a second sample, and the inner body in a subset of the coefficients that the real
+key chooses. Each of these strings is embedded in turn, around those before it.
 """
 
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from dcdt_cli.coding import stc
-from dcdt_cli.coding.distortion import Costs, flatten
+from dcdt_cli.coding.distortion import WET, Costs, flatten
 from dcdt_cli.coding.pruning import Pruning, choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.content import Content
-from dcdt_cli.envelope.frame import TAG_BYTES, Header
-from dcdt_cli.envelope.keys import Identity, Lock, Locks
+from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES, Cargo, Header, Place
+from dcdt_cli.envelope.keys import SALT_BYTES, Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.modes import preamble
 from dcdt_cli.modes.capacity import capacity as capacity
 from dcdt_cli.modes.capacity import coding_limit, does_not_fit, payload_of, rate_limit
+from dcdt_cli.support import keystream
 from dcdt_cli.support.arrays import Index, Int16, UInt8, join, unjoin
 from dcdt_cli.support.errors import CapacityError
 from dcdt_cli.support.keystream import subkey
 
 _HEIGHT, _ALL_CHANNELS = 0x0F, 0x10  # this mode's bits in the header
+_INNER_HEIGHT = 12
+
+
+class _Run(NamedTuple):
+    """Some bytes, and the code and the coefficients that carry them."""
+
+    data: bytes
+    code: stc.Code
+    elements: Index | None = None  # None for all of them
 
 
 @dataclass
 class Plan:
-    """A cover with its costs, and a place for the preamble."""
+    """A cover with its costs, and a place for each preamble."""
 
     cover: Image
-    content: Content
+    cargo: Cargo
     scheme: Scheme
-    pruning: Pruning
-    sample: Index  # the coefficients that carry the preamble
+    pruning: Pruning  # of the outer body, if it were alone
+    samples: list[Index]  # the coefficients that carry the preamble, and any inner one
     _costs: Costs | None  # of the planes in use, end to end
 
     def embed(self, locks: Locks, height: int | None, threads: int) -> tuple[Image, Lock, int]:
-        """Seal the content and embed it. Each try has a new lock or height, and so a new code."""
-        channels = self.scheme.channels
-        planes = [plane.coefficients for plane in planes_of(self.cover, channels)]
-        cover = join(planes)
-        for tried, prune in stc.attempts(height, _body_bits(self.content), self.pruning):
-            lock = locks()
-            start, body = frame.seal(
-                self.content, lock, tried | _ALL_CHANNELS * (channels == "all")
-            )
-            code = _body_code(lock.key, len(body), tried)
-            costs = self._take_costs(threads)
+        """Seal the cargo and embed it. Each try has a new lock or height, and so a new code."""
+        planes = [plane.coefficients for plane in planes_of(self.cover, self.scheme.channels)]
+        cover, decoy = join(planes), self.cargo.decoy
+        tries = stc.attempts(height, _body_bits(decoy or self.cargo.content), self.pruning)
+        for tried, prune in tries:
+            # Whoever opens a decoy sees its height, so that must not tell of a failed try.
+            tried, lock = tries[0][0] if decoy else tried, locks()
+            *first, body = self._runs(lock, tried, len(cover))
+            costs, fixed = self._take_costs(threads), stc.Fixed(np.empty(0, np.intp), cover[:0])
             try:
-                fixed = _with_preamble(cover, costs, self.sample, start, prune)
-                found = stc.survey(code, cover, costs, self.pruning.only_if(prune), fixed, threads)
+                for run in first:
+                    fixed = _embed_around(fixed, run, cover, costs, prune, threads)
+                pruning = self.pruning
+                if decoy:
+                    costs.rho_p1[fixed.elements] = costs.rho_m1[fixed.elements] = WET
+                    pruning = choose_pruning(costs, body.code.bits, threads)
+                found = stc.survey(body.code, cover, costs, pruning.only_if(prune), fixed, threads)
                 del costs
                 values = cover.copy()
                 values[fixed.elements] = fixed.values
-                stc.solve(found, values, _bits(body), threads)
+                stc.solve(found, values, _bits(body.data), threads)
             except UnsolvableError:
                 continue
             return with_coefficients(self.cover, unjoin(values, planes)), lock, tried
@@ -67,56 +86,143 @@ class Plan:
             "too few coefficients may change to carry the message; try a shorter one"
         )
 
+    def _runs(self, lock: Lock, height: int, count: int) -> list[_Run]:
+        """What to embed in `count` coefficients, in order. The outer body comes last."""
+        real, _, decoy = self.cargo
+        channels = _ALL_CHANNELS * (self.scheme.channels == "all")
+        outer_lock = lock.of_decoy if decoy else lock
+        start, body = frame.seal(decoy or real, outer_lock, height | channels)
+        runs = [_Run(start, preamble.code(len(start)), self.samples[0])]
+        if decoy:
+            inner_start, inner_body = frame.seal(real, lock, _INNER_HEIGHT | channels)
+            share = min(max(round(256 * len(inner_body) / (len(inner_body) + len(body))), 1), 255)
+            rest = inner_start[SALT_BYTES:] + bytes([share ^ _share_mask(lock.key)])
+            code = _body_code(lock.key, len(inner_body), _INNER_HEIGHT)
+            runs.append(_Run(rest, preamble.code(len(rest), inner=True), self.samples[1]))
+            runs.append(_Run(inner_body, code, _subset(lock.key, share, count)))
+        return [*runs, _Run(body, _body_code(outer_lock.key, len(body), height))]
+
     def _take_costs(self, threads: int) -> Costs:
         """Hand the costs over, since they fill most of the memory. A retry computes them again."""
         costs, self._costs = self._costs, None
-        return costs or _costs_for(self.cover, self.content, self.scheme, threads)
+        return costs or _costs_for(self.cover, self.cargo, self.scheme, threads)
 
 
-def plan(cover: Image, content: Content, scheme: Scheme, max_payload: float, threads: int) -> Plan:
-    """Cost the cover and place the preamble, or raise CapacityError."""
-    size, count, bits = len(content.packed), cover.coefficients[0].size, _body_bits(content)
-    if size <= rate_limit(cover, max_payload, scheme.channels):
+def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int) -> Plan:
+    """Cost the cover and place the preambles, or raise CapacityError."""
+    if cargo.size <= rate_limit(cover, max_payload, scheme.channels):
         for tried in filter(None, (scheme, scheme.fallback)):
-            costs = _costs_for(cover, content, tried, threads)
-            pruning = choose_pruning(costs, bits, threads)
-            for stride in preamble.strides_for(count, bits + preamble.BITS):
-                sample = preamble.positions(count, stride)
-                if size <= coding_limit(costs, pruning.dry, sample):
-                    return Plan(cover, content, tried, pruning, sample, costs)
-            del costs
-    raise does_not_fit(cover, content, scheme, max_payload)
+            if found := _try_plan(cover, cargo, tried, threads):
+                return found
+    raise does_not_fit(cover, cargo, scheme, max_payload)
 
 
-def preambles(image: Image, identity: Identity, threads: int) -> Iterator[bytes]:
-    """What each sample would hold, if it held a preamble."""
+def _try_plan(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Plan | None:
+    count, own_bits = cover.coefficients[0].size, 8 * (PREAMBLE_BYTES + cargo.stanza_bytes)
+    samples: list[Index] = []
+    if cargo.decoy:
+        # The decoy gets just the sample and the height that it would have had alone.
+        if not (alone := _try_plan(cover, Cargo(cargo.decoy), scheme, threads)):
+            return None
+        samples, pruning, own_bits = (
+            alone.samples,
+            alone.pruning,
+            8 * _inner_bytes(cargo.stanza_bytes),
+        )
+        del alone
+    costs = _costs_for(cover, cargo, scheme, threads)
+    whole = choose_pruning(costs, _body_bits(cargo.content), threads)
+    for stride in preamble.strides_for(count, cargo.bits, own_bits):
+        sample = preamble.positions(count, stride, inner=bool(samples))
+        if cargo.size - cargo.stanza_bytes <= coding_limit(
+            costs, whole.dry, sample, own_bits, *samples
+        ):
+            return Plan(
+                cover, cargo, scheme, pruning if samples else whole, [*samples, sample], costs
+            )
+    return None
+
+
+def places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
+    """What each sample would hold if it held a preamble: first the outer ones, then the inner."""
     luma = planes_of(image)[0].coefficients.ravel()
-    for stride in preamble.strides(len(luma)):
-        yield _read(preamble.CODE, luma[preamble.positions(len(luma), stride)], threads)
+    strides = preamble.strides(len(luma))
+
+    @cache
+    def sample(stride: int, inner: bool) -> Int16:
+        return luma[preamble.positions(len(luma), stride, inner)]
+
+    def read(size: int, stride: int, inner: bool) -> bytes:
+        return _read(preamble.code(size, inner), sample(stride, inner), threads)
+
+    for size in identity.stanza_sizes:
+        for stride in strides:
+            start = read(PREAMBLE_BYTES + size, stride, False)
+            yield Place(start, partial(_read_body, image, threads, None))
+    salts = [read(PREAMBLE_BYTES, stride, False)[:SALT_BYTES] for stride in strides]
+    for size in identity.stanza_sizes:
+        for rest in (read(_inner_bytes(size), stride, True) for stride in strides):
+            for salt in salts:
+                yield Place(salt + rest[:-1], partial(_read_body, image, threads, rest[-1]))
 
 
-def read_body(image: Image, threads: int, header: Header, key: bytes) -> bytes | None:
+def _read_body(
+    image: Image, threads: int, masked_share: int | None, header: Header, key: bytes
+) -> bytes | None:
     """The body, unless the header names a code that these coefficients could not have."""
     height, size = header.mode_bits & _HEIGHT, header.length + TAG_BYTES
     planes = image.coefficients if header.mode_bits & _ALL_CHANNELS else image.coefficients[:1]
     if height not in stc.HEIGHTS or 8 * size > sum(plane.size for plane in planes):
         return None
-    return _read(_body_code(key, size, height), join(planes), threads)
+    values = join(planes)
+    if masked_share is not None:
+        values = values[_subset(key, masked_share ^ _share_mask(key), len(values))]
+    return (
+        _read(_body_code(key, size, height), values, threads) if 8 * size <= len(values) else None
+    )
 
 
-def _costs_for(cover: Image, content: Content, scheme: Scheme, threads: int) -> Costs:
-    payload = payload_of(cover, len(content.packed), scheme.channels)
+def _embed_around(
+    fixed: stc.Fixed, run: _Run, cover: Int16, costs: Costs, prune: bool, threads: int
+) -> stc.Fixed:
+    """Embed a run without touching what is fixed. Its own elements are then fixed too."""
+    elements = np.asarray(run.elements)
+    values, own = cover[elements], Costs(costs.rho_p1[elements], costs.rho_m1[elements])
+    _, here, there = np.intersect1d(elements, fixed.elements, True, return_indices=True)
+    values[here] = fixed.values[there]
+    own.rho_p1[here] = own.rho_m1[here] = WET
+    if len(values) < run.code.bits:
+        raise UnsolvableError
+    pruning = choose_pruning(own, run.code.bits, threads).only_if(prune)
+    stc.solve(
+        stc.survey(run.code, values, own, pruning, threads=threads),
+        values,
+        _bits(run.data),
+        threads,
+    )
+    if not len(fixed.elements):
+        return stc.Fixed(elements, values)
+    both, first = np.unique(np.concatenate([elements, fixed.elements]), return_index=True)
+    return stc.Fixed(both, np.concatenate([values, fixed.values])[first])
+
+
+def _costs_for(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Costs:
+    payload = payload_of(cover, cargo.size, scheme.channels)
     return flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
 
 
-def _with_preamble(
-    values: Int16, costs: Costs, sample: Index, data: bytes, prune: bool
-) -> stc.Fixed:
-    chosen = values[sample]
-    own = Costs(costs.rho_p1[sample], costs.rho_m1[sample])
-    pruning = choose_pruning(own, preamble.BITS).only_if(prune)
-    stc.embed(preamble.CODE, chosen, own, _bits(data), pruning)
-    return stc.Fixed(sample, chosen)
+def _inner_bytes(stanza_bytes: int) -> int:
+    """An inner preamble has no salt, and ends in a byte that gives the share of its subset."""
+    return PREAMBLE_BYTES - SALT_BYTES + stanza_bytes + 1
+
+
+def _subset(key: bytes, share: int, count: int) -> Index:
+    """About `share` in 256 of the coefficients."""
+    return np.flatnonzero(keystream.words(subkey(key, "dcdt subset"), count, "u1") < share)
+
+
+def _share_mask(key: bytes) -> int:
+    return subkey(key, "dcdt share")[0]
 
 
 def _body_bits(content: Content) -> int:

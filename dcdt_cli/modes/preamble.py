@@ -1,8 +1,10 @@
-"""Where the salt and the header live: a sample of the luminance that needs no key to find.
+"""Where the exact mode puts a preamble: in a sample of the luminance that needs no key to find.
 
-They are embedded by cost like the rest. The sample comes in two sizes, so that its rate stays near
+It is embedded by cost like the rest. The sample comes in two sizes, so that its rate stays near
 the body's: a sparse one leaves a long message nearly all the coefficients, and a dense one gives
 the preamble of a short message nearly as many cheap ones to choose from as its body has.
+
+A message behind a decoy has its preamble in a second such sample, the *inner* one.
 """
 
 import math
@@ -15,8 +17,14 @@ from dcdt_cli.support import keystream
 from dcdt_cli.support.arrays import Index
 
 BITS = 8 * PREAMBLE_BYTES
-CODE = Code(keystream.subkey(bytes(32), "dcdt preamble code"), BITS, 12)
-_POSITION_KEY = keystream.subkey(bytes(32), "dcdt preamble positions")
+"""The length of a preamble that has no stanza."""
+
+_HEIGHT = 12
+
+
+def code(size: int, inner: bool = False) -> Code:
+    """The code for a preamble of `size` bytes."""
+    return Code(_public_key("code", inner), 8 * size, _HEIGHT)
 
 
 def strides(count: int) -> list[int]:
@@ -25,12 +33,16 @@ def strides(count: int) -> list[int]:
     return sorted({sparse, max(sparse // 8, 2)}, reverse=True)
 
 
-def strides_for(count: int, bits: int) -> list[int]:
-    """The same, with the one first that brings the preamble's rate nearer to the whole's."""
-    return sorted(strides(count), key=lambda stride: abs(math.log(BITS * stride / bits)))
+def strides_for(count: int, bits: int, own_bits: int = BITS) -> list[int]:
+    """The same, with the one first that brings the rate of `own_bits` nearer to the whole's."""
+    return sorted(strides(count), key=lambda stride: abs(math.log(own_bits * stride / bits)))
 
 
-def positions(count: int, stride: int) -> Index:
+def positions(count: int, stride: int, inner: bool = False) -> Index:
     """One coefficient out of each run of `stride`."""
-    offsets = keystream.words(_POSITION_KEY, count // stride, "<u4") % np.uint32(stride)
-    return np.asarray(np.arange(len(offsets)) * stride + offsets, np.intp)
+    words = keystream.words(_public_key("positions", inner), count // stride, "<u4")
+    return np.asarray(np.arange(len(words)) * stride + words % np.uint32(stride), np.intp)
+
+
+def _public_key(purpose: str, inner: bool) -> bytes:
+    return keystream.subkey(bytes(32), f"dcdt {'inner' if inner else 'preamble'} {purpose}")

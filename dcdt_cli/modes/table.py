@@ -1,20 +1,19 @@
 """The table of modes. A line here makes a mode work in every command, and in albums."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Protocol
 
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.content import Content
-from dcdt_cli.envelope.frame import Header
+from dcdt_cli.envelope.frame import Cargo, Place
 from dcdt_cli.envelope.keys import Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import exact
 
 
 class Plan(Protocol):
-    """All of an embedding that needs no key. To have one is to know that the content fits."""
+    """All of an embedding that needs no key. To have one is to know that the cargo fits."""
 
     @property
     def scheme(self) -> Scheme:
@@ -31,15 +30,15 @@ class Mode(Protocol):
         """The most bytes of content that fit, or a negative number if nothing does."""
 
     def plan(
-        self, cover: Image, content: Content, scheme: Scheme, max_payload: float, threads: int
+        self, cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int
     ) -> Plan:
         """Prepare to embed, or raise CapacityError."""
 
-    def preambles(self, image: Image, identity: Identity, threads: int) -> Iterator[bytes]:
-        """What each place would hold, if it held the preamble of an envelope for `identity`."""
+    def places(self, image: Image, identity: Identity, threads: int) -> Iterator[Place]:
+        """Wherever an envelope for `identity` could be, with the likeliest first.
 
-    def read_body(self, image: Image, threads: int, header: Header, key: bytes) -> bytes | None:
-        """The body that a header points to, or None if it can't be one of this mode's."""
+        A follower part has no stanza, so its salt must be in some place whatever the identity.
+        """
 
 
 MODES: dict[str, Mode] = {"exact": exact}
@@ -48,15 +47,13 @@ DEFAULT_MODE = "exact"
 
 def find(image: Image, identity: Identity, threads: int = 1) -> Content | None:
     """The content that `identity` opens in an image, whichever mode put it there."""
-    for mode in MODES.values():
-        starts = mode.preambles(image, identity, threads)
-        if found := frame.open_any(
-            starts, identity, partial(mode.read_body, image, threads), threads
-        ):
-            return found
-    return None
+    return frame.open_any(_places(image, identity, threads), identity, threads)
 
 
 def preambles(image: Image, identity: Identity, threads: int = 1) -> list[bytes]:
-    """Everything in an image that could be a preamble, in any mode."""
-    return [start for mode in MODES.values() for start in mode.preambles(image, identity, threads)]
+    """Everything in an image that could be the preamble of a part, in any mode."""
+    return frame.distinct(place.preamble for place in _places(image, identity, threads))
+
+
+def _places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
+    return (place for mode in MODES.values() for place in mode.places(image, identity, threads))

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.content import with_kind
+from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.envelope.keys import Lock
-from dcdt_cli.envelope.parts import PartSet
+from dcdt_cli.envelope.parts import MOST_LEADS, PartSet
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.sending import hazards
-from dcdt_cli.sending.allocation import Album, Profile
+from dcdt_cli.sending.allocation import Album, AlbumSizes, Profile
 from dcdt_cli.sending.embed import Load, Settings, carry
 from dcdt_cli.sending.report import Stego
 from dcdt_cli.support.errors import CapacityError, HazardError
@@ -27,10 +28,23 @@ class Part(NamedTuple):
     lock: Lock | None = None
 
 
+def sizes_of(profiles: Sequence[Profile], stanza_bytes: int) -> AlbumSizes:
+    """How long a message fits in some covers and is advised, if each lead has a stanza too."""
+    sizes = _album(profiles, stanza_bytes).sizes()
+    stanzas = stanza_bytes * min(len(profiles), MOST_LEADS)
+    return sizes._replace(advised_bytes=max(sizes.advised_bytes - stanzas, 0))
+
+
+def _album(profiles: Sequence[Profile], stanza_bytes: int) -> Album:
+    """Any cover may turn out to carry a lead, so each keeps room for a stanza."""
+    return Album([one._replace(capacity=max(one.capacity - stanza_bytes, 0)) for one in profiles])
+
+
 def divide(profiles: Sequence[Profile], settings: Settings) -> list[Part]:
     """Cut the message into a part for each cover. Raises CapacityError or HazardError for all."""
-    album, whole = Album(profiles), with_kind(settings.content)
-    size, advised = len(whole.packed) - 1, album.advised_bytes
+    whole, stanza_bytes = with_kind(settings.cargo.content), settings.stanza_bytes
+    album, size = _album(profiles, stanza_bytes), len(whole.packed) - 1
+    advised = sizes_of(profiles, stanza_bytes).advised_bytes
     if size > album.capacity_bytes:
         raise CapacityError(
             f"the message takes {size} bytes, but {max(album.capacity_bytes, 0)} fit in these"
@@ -49,9 +63,9 @@ def divide(profiles: Sequence[Profile], settings: Settings) -> list[Part]:
     part_set, start = PartSet.new(len(carriers)), 0
     for index, number in enumerate(carriers):
         piece = whole.packed[start : start + sizes[number]]
-        content = part_set.part(index, piece, whole.compressed)
-        load = parts[number].load._replace(content=content, size=len(piece))
         lock = None if part_set.is_lead(index) else part_set.follower_lock(index)
+        cargo = Cargo(part_set.part(index, piece, whole.compressed), 0 if lock else stanza_bytes)
+        load = parts[number].load._replace(cargo=cargo, size=len(piece))
         parts[number] = Part(load, part_set.salts[index], lock)
         start += len(piece)
     return parts

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from dcdt_cli.coding.stc import check_height
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.envelope.content import Content, Message
-from dcdt_cli.envelope.frame import FRAMING_BYTES
+from dcdt_cli.envelope.content import Message
+from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.envelope.keys import Anyone, Known, Lock, Locks, Recipient, fresh_lock, fresh_locks
 from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.jpeg.image import Image, planes_of
@@ -32,17 +32,26 @@ class Settings:
     height: int | None = None  # None lets the length of the message decide
     max_payload: float = DEFAULT_MAX_PAYLOAD
     mode: str = DEFAULT_MODE
+    stanza_bytes: int = 0  # the recipient's, which is needed before any passphrase is asked for
+    decoy: Question[Message] | None = field(default=None, repr=False)
     known_hazards: tuple[Hazard, ...] = ()  # those that the caller has found itself
 
     def __post_init__(self) -> None:
         check_height(self.height)
-        if not self.message.is_open:
-            _ = self.content  # It is packed once here, and not once in each worker.
+        if not any(question.is_open for question in (self.message, self.decoy) if question):
+            _ = self.cargo  # It is packed once here, and not once in each worker.
 
     @cached_property
-    def content(self) -> Content:
-        """The message, packed for a single cover."""
-        return self.message.answer().pack()
+    def cargo(self) -> Cargo:
+        """The message and any decoy, packed for a single cover."""
+        content = self.message.answer().pack()
+        decoy = self.decoy.answer().pack() if self.decoy else None
+        return Cargo(content, self.stanza_bytes, decoy)
+
+    @property
+    def questions(self) -> list[Question[object]]:
+        """All that may have to be asked for."""
+        return [self.message, self.recipient, *filter(None, [self.decoy])]
 
     @property
     def encrypted(self) -> bool:
@@ -65,7 +74,7 @@ class Settings:
 class Load(NamedTuple):
     """What one cover is to carry, and the verdict on that."""
 
-    content: Content | None  # None for a cover of an album that gets no part
+    cargo: Cargo | None  # None for a cover of an album that gets no part
     size: int  # the bytes of the message in it
     advised_bytes: int
     hazards: tuple[Hazard, ...]
@@ -75,11 +84,11 @@ def embed_message(
     cover: Image, scheme: Scheme, settings: Settings, locks: Locks, threads: int
 ) -> Stego:
     """Hide the whole message. Raises CapacityError or HazardError before any lock is needed."""
-    content = settings.content
-    advised = advice.advised_bytes(cover, scheme, threads)
-    too_long = hazards.of_size(len(content.packed), advised)
+    cargo = settings.cargo
+    advised = max(advice.advised_bytes(cover, scheme, threads) - cargo.stanza_bytes, 0)
+    too_long = hazards.of_size(cargo.size - cargo.stanza_bytes, advised)
     found = (*hazards.of_cover(cover), *too_long, *settings.hazards)
-    load = Load(content, len(settings.message.answer().data), advised, found)
+    load = Load(cargo, len(settings.message.answer().data), advised, found)
     # By now a key that is being derived has given its memory back, which the costs can reuse.
     return carry(cover, scheme, load, settings, locks, threads)
 
@@ -88,20 +97,20 @@ def carry(
     cover: Image, scheme: Scheme, load: Load, settings: Settings, locks: Locks, threads: int
 ) -> Stego:
     """Put a load in a cover, and prove that the file which results gives it back."""
-    content = load.content
-    if content is None:
+    cargo = load.cargo
+    if cargo is None:
         stego, file, bits, height = cover, writer.encode(cover), 0, None
     else:
-        plan = MODES[settings.mode].plan(cover, content, scheme, settings.max_payload, threads)
+        plan = MODES[settings.mode].plan(cover, cargo, scheme, settings.max_payload, threads)
         if load.hazards and settings.strict:
             raise HazardError(load.hazards)
         stego, lock, height = plan.embed(locks, settings.height, threads)
-        file = verified_file(stego, lock, content, threads)
-        scheme, bits = plan.scheme, 8 * (len(content.packed) + FRAMING_BYTES)
+        file = verified_file(stego, lock, cargo, threads)
+        scheme, bits = plan.scheme, cargo.bits
     report = EmbedReport(
         **vars(Report.of(cover, stego, scheme, bits)),
         bytes=load.size,
-        compressed=bool(content and content.compressed),
+        compressed=bool(cargo and cargo.content.compressed),
         height=height,
         encrypted=settings.encrypted,
         advised_bytes=load.advised_bytes,
@@ -110,19 +119,20 @@ def carry(
     return Stego(planes_of(stego), stego._source, report, file)
 
 
-def verified_file(stego: Image, lock: Lock, content: Content, threads: int = 1) -> bytes:
-    """The stego image as a JPEG file, from which `content` has been extracted again."""
+def verified_file(stego: Image, lock: Lock, cargo: Cargo, threads: int = 1) -> bytes:
+    """The stego image as a JPEG file, from which all of the cargo has been extracted again."""
     progress.tell("writing")
     file = writer.encode(stego, threads)
     progress.tell("checking")
     try:
         saved = reader.decode(file, threads)
-        found = find(saved, Known.of(lock), threads)
+        decoy = cargo.decoy and find(saved, Known(lock.of_decoy), threads)
+        is_whole = (find(saved, Known(lock), threads), decoy) == (cargo.content, cargo.decoy)
     except ImageError as error:
         raise DcdtError(f"the result can't be read back ({error}); {_BUG}") from None
     except NoMessageError:
-        found = None
-    if found != content:
+        is_whole = False
+    if not is_whole:
         raise DcdtError(f"the message did not read back from the result; {_BUG}")
     if crosscheck.libjpeg_disagrees(saved):
         raise DcdtError(f"libjpeg reads the result differently; {_BUG}")

@@ -40,9 +40,11 @@ class Keyring(NamedTuple):
     def not_found(self, other_cause: str, hint: str) -> NoMessageError:
         """The error for a search that found nothing, which can't tell its causes apart."""
         identity = self.main.answer()
-        cause = (
-            "it needs a passphrase" if isinstance(identity, Anyone) else "the passphrase is wrong"
-        )
+        cause = "it needs a passphrase or a key"
+        if not isinstance(identity, Anyone):
+            cause = (
+                "it is for another key" if max(identity.stanza_sizes) else "the passphrase is wrong"
+            )
         if isinstance(identity, Passphrase) and identity.has_outer_space:
             hint = "the passphrase given has a space at its start or end, so check that it should"
         return NoMessageError(f"no message found: there is none, {cause}, or {other_cause}; {hint}")

@@ -6,6 +6,7 @@ import errno
 import os
 import sys
 from collections.abc import Iterator
+from functools import partial
 from typing import BinaryIO
 
 from dcdt_cli.support.errors import DcdtError, ImageError, UsageError
@@ -87,10 +88,13 @@ def is_device(path: StrPath) -> bool:
 
 
 @contextlib.contextmanager
-def writing(path: StrPath, *, replace: bool = True, durable: bool = False) -> Iterator[BinaryIO]:
+def writing(
+    path: StrPath, *, replace: bool = True, durable: bool = False, private: bool = False
+) -> Iterator[BinaryIO]:
     """Open a file that appears at `path` only once the block has ended without an error.
 
-    With `durable`, the data reaches the disk before the name does.
+    With `durable`, the data reaches the disk before the name does. A `private` file can be read
+    only by its owner, from its first moment.
     """
     try:
         if is_device(path):
@@ -100,7 +104,9 @@ def writing(path: StrPath, *, replace: bool = True, durable: bool = False) -> It
         target = os.path.realpath(path) if os.path.islink(path) else path
         draft = os.path.join(os.path.dirname(target), f".dcdt-{os.urandom(8).hex()}.tmp")
         try:
-            with open(draft, "xb") as file:
+            with open(
+                draft, "xb", opener=partial(os.open, mode=0o600 if private else 0o666)
+            ) as file:
                 if replace and os.path.isfile(target):
                     _copy_permissions(target, draft)
                 yield file

@@ -12,6 +12,7 @@ from dcdt_cli.coding import trellis
 from dcdt_cli.costs.methods import METHODS
 from dcdt_cli.envelope import passphrase
 from dcdt_cli.envelope.content import Content, Message, unpack
+from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.jpeg import crosscheck, writer
 from dcdt_cli.jpeg.image import with_coefficients
 from dcdt_cli.modes import preamble
@@ -163,7 +164,7 @@ def test_verification_notices_another_message():
     stego, lock = carrying(Message(b"one").pack())
     for image, message in [(stego, b"two"), (cover(), b"one")]:
         with pytest.raises(dcdt.DcdtError, match="did not read back"):
-            verified_file(image, lock, Message(message).pack())
+            verified_file(image, lock, Cargo(Message(message).pack()))
 
 
 def test_the_library_checks_the_file_as_the_command_does(monkeypatch):

@@ -1,6 +1,5 @@
 """One message over several photos."""
 
-import hashlib
 import os
 import shutil
 from functools import cache
@@ -16,7 +15,7 @@ from scipy.stats import kstest, spearmanr
 import dcdt_cli as dcdt
 from dcdt_cli.coding import gibbs
 from dcdt_cli.coding.distortion import flatten
-from dcdt_cli.envelope import frame, passphrase
+from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.keys import Anyone
 from dcdt_cli.modes import table
 
@@ -39,19 +38,6 @@ def spread(covers, message, passphrase=None):
 
 def carriers(covers, stegos):
     return [s for c, s in zip(covers, stegos, strict=True) if change(c, s).any()]
-
-
-@pytest.fixture
-def derivations(monkeypatch):
-    """The salts that a passphrase is tried with. A quick hash stands in for Argon2id."""
-    salts = []
-
-    def derive(secret, salt):
-        salts.append(salt)
-        return hashlib.sha256(secret + salt).digest()
-
-    monkeypatch.setattr(passphrase, "_derive", derive)
-    return salts
 
 
 @settings(max_examples=15)

@@ -5,10 +5,11 @@ from functools import partial
 from typing import Any
 
 from dcdt_cli.commands.common import terminal
-from dcdt_cli.commands.common.parsing import PATH, Decorator, option, several
+from dcdt_cli.commands.common.parsing import KEYS, PATH, Decorator, option, several
 from dcdt_cli.commands.common.typed import PROMPT, typed_option
 from dcdt_cli.envelope.passphrase import generate_passphrase
 from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.text import printable
 
 _INSTEAD = "use --passphrase-file or DCDT_PASSPHRASE"
 
@@ -33,21 +34,89 @@ def passphrase(is_new: bool) -> Decorator:
     )
 
 
+recipients = several(
+    option(
+        "-r",
+        "--recipient",
+        "recipients",
+        multiple=True,
+        metavar="KEY",
+        section=KEYS,
+        help="Encrypt to this public key, age1… or ssh-ed25519 …, and not with a passphrase. It may"
+        " be repeated.",
+    ),
+    option(
+        "-R",
+        "--recipients-file",
+        "recipients_files",
+        type=PATH,
+        multiple=True,
+        metavar="FILE",
+        section=KEYS,
+        help="Encrypt to each public key in this file. It may be repeated.",
+    ),
+)
+identities = option(
+    "-i",
+    "--identity",
+    "identities",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Open a message with the secret keys in this file: from `dcdt keygen`, age or SSH. It may"
+    " be repeated.",
+)
+decoy = several(
+    option(
+        "--decoy",
+        "decoy_file",
+        metavar="FILE",
+        section=KEYS,
+        help="Also hide this file's bytes, as a second message that you could give up.",
+    ),
+    typed_option(
+        "--decoy-text", metavar="[TEXT]", section=KEYS, help="Hide this text as the decoy instead."
+    ),
+    typed_option(
+        "--decoy-passphrase",
+        metavar="[PASSPHRASE]",
+        section=KEYS,
+        help="Ask for the decoy's own passphrase, or give it here.",
+    ),
+    option(
+        "--decoy-passphrase-file",
+        type=PATH,
+        metavar="FILE",
+        section=KEYS,
+        help="Read the decoy's passphrase from this file.",
+    ),
+)
+
+
 def resolve(options: dict[str, Any], is_new: bool) -> None:
-    """Put the prompt or the environment's passphrase among the options, where one applies."""
+    """Put a prompt or the environment's passphrase among the options, where one applies."""
+    others = ("passphrase_file", "recipients", "recipients_files")
     if options["passphrase"] == PROMPT:
-        options["passphrase"] = partial(_prompt, is_new)
-    elif options["passphrase"] is None and options["passphrase_file"] is None:
+        options["passphrase"] = partial(_prompt, is_new, "Passphrase", "-p", _INSTEAD)
+    elif options["passphrase"] is None and not any(map(options.get, others)):
         options["passphrase"] = os.environ.get("DCDT_PASSPHRASE") or None
+    if options.get("decoy_passphrase") == PROMPT:
+        flag, hint = "--decoy-passphrase", "use --decoy-passphrase-file"
+        options["decoy_passphrase"] = partial(_prompt, True, "Decoy's passphrase", flag, hint)
 
 
-def _prompt(is_new: bool) -> str:
-    question = "Passphrase (leave it empty to get a strong one): " if is_new else "Passphrase: "
-    typed = terminal.ask_secretly(question, "-p", _INSTEAD)
+def unlock(source: str) -> str:
+    """Ask for the passphrase of a locked key."""
+    return terminal.ask_secretly(f"Passphrase for {printable(source)}: ", source, _INSTEAD)
+
+
+def _prompt(is_new: bool, name: str, flag: str, hint: str) -> str:
+    question = name + " (leave it empty to get a strong one)" * is_new
+    typed = terminal.ask_secretly(f"{question}: ", flag, hint)
     if is_new and not typed:
         typed = generate_passphrase()
-        terminal.tell(f"Your passphrase is {typed}")
+        terminal.tell(f"Your {name.lower()} is {typed}")
         terminal.tell("Keep it now: it is saved nowhere, and the message can't be read without it.")
-    elif is_new and terminal.ask_secretly("Passphrase again: ", "-p", _INSTEAD) != typed:
+    elif is_new and terminal.ask_secretly(f"{name} again: ", flag, hint) != typed:
         raise UsageError("the two passphrases differ; nothing was written, so try again")
     return typed

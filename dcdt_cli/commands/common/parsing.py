@@ -9,6 +9,7 @@ import click
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 EVERYDAY = "Options"
+KEYS = "Public keys and decoys"
 COVERS = "Preparing the cover"
 BATCHES = "Batches and reports"
 RESEARCH = "Research options"
@@ -27,7 +28,7 @@ class Command(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
-        for title in (EVERYDAY, COVERS, BATCHES, RESEARCH):
+        for title in (EVERYDAY, COVERS, KEYS, BATCHES, RESEARCH):
             own = [p for p in options if getattr(p, "section", EVERYDAY) == title]
             if rows := [row for option in own if (row := option.get_help_record(ctx))]:
                 with formatter.section(title):

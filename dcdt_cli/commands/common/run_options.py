@@ -14,17 +14,17 @@ skip_existing = option(
 scheduler = option(
     "--scheduler", metavar="ADDRESS", section=BATCHES, help="Run on this Dask cluster."
 )
-_always = (
+reporting = several(
     option("--json", "as_json", is_flag=True, section=BATCHES, help="Print a JSON object a line."),
     option("-q", "--quiet", is_flag=True, section=BATCHES, help="Print only data and errors."),
-    option(
-        "-j",
-        "--jobs",
-        type=click.IntRange(1),
-        metavar="N",
-        section=BATCHES,
-        help="The number of cores to use.  [default: all]",
-    ),
+)
+_jobs = option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    section=BATCHES,
+    help="The number of cores to use.  [default: all]",
 )
 
 
@@ -35,4 +35,4 @@ def inputs(metavar: str) -> Decorator:
 
 def run(*more: Decorator) -> Decorator:
     """The options that every command has, and some `more` from above."""
-    return several(*more, *_always)
+    return several(*more, reporting, _jobs)
