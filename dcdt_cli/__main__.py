@@ -5,6 +5,10 @@ import gc
 import os
 import signal
 import sys
+import warnings
+
+_DASK_LOGGERS = ("distributed", "distributed.client", "distributed.gc", "tornado.application")
+_LIBRARIES = r"(PIL|distributed|imagecodecs|tifffile|dcdt_cli\.steganalysis\.charts)\b"
 
 
 def main() -> None:
@@ -14,6 +18,10 @@ def main() -> None:
         sys.stderr = os.fdopen(2, "w")
     # dcdt spreads its own work over the cores. BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Dask logs each recovery from a lost worker. What it can't recover from, it raises.
+    os.environ.setdefault("DASK_LOGGING", repr(dict.fromkeys(_DASK_LOGGERS, "critical")))
+    # Their warnings, such as of a glyph that a chart's font lacks, are for programmers.
+    warnings.filterwarnings("ignore", module=_LIBRARIES)
     # Nearly all objects come from imports and live to the end, so collecting among them is waste.
     gc.set_threshold(200_000)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # removes any draft

@@ -16,6 +16,12 @@ from dcdt_cli.envelope.keys import Anyone, fresh_locks
 from dcdt_cli.modes import exact
 
 DCDT = [sys.executable, "-m", "dcdt_cli"]
+# The first lines of a script whose workers, and dcdt's, are new interpreters and not forks.
+AS_ON_MACOS = """
+import multiprocessing, dcdt_cli.batch.workers
+multiprocessing.set_start_method("spawn", force=True)
+dcdt_cli.batch.workers._FORKS = False
+"""
 
 
 @cache

@@ -30,6 +30,7 @@ def conditions_of(
     ud_penalty: float = Parameters.penalty,
     network: StrPath | None = None,
     network_steps: int = NETWORK_STEPS,
+    device: str | None = None,
     cache: StrPath | bool = True,
     cache_limit: float | str | None = None,
 ) -> Conditions:
@@ -46,6 +47,7 @@ def conditions_of(
         method_parameters=Parameters(ud_threshold, ud_penalty),
         network=None if network is None else Weights.read(network),
         network_steps=network_steps,
+        device=device,
         cache=cache_of(cache, cache_limit),
     )
 
@@ -55,5 +57,6 @@ def started(batch: Batch, conditions: Conditions) -> Iterator[Experiment]:
     """An experiment on the cache, or else on a temporary one."""
     with contextlib.ExitStack() as stack:
         cache = conditions.cache or Cache(stack.enter_context(tempfile.TemporaryDirectory()))
-        yield Experiment(batch, cache, batch.jobs, batch.reporter.fail, conditions.network_steps)
+        training = conditions.network_steps, conditions.device
+        yield Experiment(batch, cache, batch.jobs, batch.reporter.fail, *training)
         cache.trim()

@@ -98,9 +98,9 @@ def evaluate(
         Where to save the rows, a chart of the errors, and the ROC curves.
     conditions : keyword arguments, optional
         The command's options `quality`, `resize`, `side_informed`, `channels`, `tiles`, `seed`,
-        `sca_from_cover`, `ud_threshold`, `ud_penalty`, `network`, `network_steps`, `scheduler` and
-        `jobs`. `cache` is a folder, or False to keep nothing, and `cache_limit` its size in GB.
-        `quiet` hides the progress bars. Files are replaced unless `force` is False.
+        `sca_from_cover`, `ud_threshold`, `ud_penalty`, `network`, `network_steps`, `device`,
+        `scheduler` and `jobs`. `cache` is a folder, or False to keep nothing, and `cache_limit` its
+        size in GB. `quiet` hides the progress bars. Files are replaced unless `force` is False.
 
     Returns
     -------
@@ -211,7 +211,7 @@ def _check(conditions: Conditions, comparison: Comparison) -> None:
     for payload in comparison.payloads:
         check_payload(payload)
     parts = [part for name in comparison.detectors for part in detectors.parts(name)]
-    if (conditions.network or comparison.network_file) and not any(
+    if (conditions.network or conditions.device or comparison.network_file) and not any(
         map(detectors.needs_network, parts)
     ):
         raise UsageError("only the cnn detector has a network; add --detector cnn")

@@ -1,10 +1,12 @@
 """Progress bars on the terminal."""
 
 import contextlib
+import os
 import sys
 import threading
 import time
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from dcdt_cli.support import progress
@@ -15,10 +17,31 @@ _REDRAW_SECONDS = 0.2
 
 def bar(**settings: Any) -> Any:
     """A bar that is wiped when it closes."""
+    return _bar_type()(leave=False, **settings)
+
+
+@cache
+def _bar_type() -> Any:
+    """A subclass, so that the program's own bars keep their settings."""
     from tqdm import tqdm
 
-    tqdm.monitor_interval = 0  # its thread would not be safe to fork beside
-    return tqdm(leave=False, **settings)
+    # The monitor's thread would not be safe to fork beside.
+    kind: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+
+    def renew_lock() -> None:
+        kind.set_lock(threading.RLock())  # tqdm's own would fix multiprocessing's start method
+
+    renew_lock()
+    os.register_at_fork(after_in_child=renew_lock)
+    return kind
+
+
+def cleared() -> contextlib.AbstractContextManager[object]:
+    """Wipe the bars while a line is printed."""
+    if not _bar_type.cache_info().currsize:
+        return contextlib.nullcontext()
+    wiped: contextlib.AbstractContextManager[object] = _bar_type().external_write_mode()
+    return wiped
 
 
 @contextlib.contextmanager

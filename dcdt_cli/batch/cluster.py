@@ -1,15 +1,13 @@
 """Running a job on a Dask cluster. Files are read and written here; only bytes travel."""
 
-import logging
 import pickle
 import time
 import uuid
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from dcdt_cli.batch import remote
-from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.batch import remote, shipping
+from dcdt_cli.support.errors import DcdtError, UsageError
 from dcdt_cli.support.job import Job, attempt
 
 _AHEAD_PER_THREAD = 4
@@ -75,11 +73,6 @@ def _connect(address: str) -> Any:
         import distributed
     except ImportError:
         raise DcdtError("--scheduler needs Dask: install dcdt with its [dask] extra") from None
-    # Dask logs each recovery from a lost worker. What it can't recover from, it raises.
-    for name in list(logging.root.manager.loggerDict):
-        if name.startswith(("distributed", "tornado")):
-            logging.getLogger(name).disabled = True
-    warnings.filterwarnings("ignore", module="distributed")
     try:
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -87,7 +80,7 @@ def _connect(address: str) -> Any:
 
 
 def _submit(client: Any, job: Job, loaded: Any) -> Any:
-    names = {"wanted": remote.identity(), "task": pickle.dumps((job.compute, loaded))}
+    names = {"wanted": remote.identity(), "task": shipping.packed((job.compute, loaded))}
     return client.submit(eval, remote.RUN, names, key=f"dcdt-{uuid.uuid4().hex}")
 
 
@@ -106,6 +99,8 @@ def _result(future: Any) -> Any:
         answer = future.result()
     except distributed.KilledWorker:
         return DcdtError("every worker that took this file died")
+    except UsageError:
+        raise
     except ImportError as error:
         raise _unfit("a worker", error) from None
     except Exception as error:

@@ -8,6 +8,7 @@ import pickle
 import platform
 
 from dcdt_cli import __version__
+from dcdt_cli.batch import shipping
 from dcdt_cli.support.fingerprint import source_fingerprint
 from dcdt_cli.support.job import attempt
 
@@ -26,4 +27,4 @@ def run(wanted: str, task: bytes) -> bytes | str:
     """The pickled result of a pickled function and argument, or else this worker's identity."""
     if identity() != wanted:
         return identity()
-    return pickle.dumps(attempt(*pickle.loads(task)))
+    return pickle.dumps(attempt(*shipping.unpacked(task)))

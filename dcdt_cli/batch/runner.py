@@ -134,9 +134,12 @@ class Batch:
             return cluster.run(job, items, self.scheduler, self.reporter.warn)
         if len(items) < 2:
             return ((index, self._alone(job, item, label)) for index, item in enumerate(items))
-        from dcdt_cli.batch import workers
+        if self.jobs > 1:
+            from dcdt_cli.batch import workers
 
-        return workers.run(job, items, self.jobs)
+            if workers.are_allowed():
+                return workers.run(job, items, self.jobs)
+        return ((index, job(item)) for index, item in enumerate(items))
 
     def _alone(self, job: Job, item: Any, label: str) -> Any:
         with bars.showing_stages(label) if self._shows_progress else contextlib.nullcontext():

@@ -16,6 +16,7 @@ import numpy as np
 from dcdt_cli.coding.distortion import WET, Costs
 from dcdt_cli.costs import custom, exponents
 from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.support import scoped
 from dcdt_cli.support.errors import DcdtError, UsageError
 
 Function = Callable[..., Any]
@@ -37,7 +38,9 @@ class OwnMethod:
     @property
     def function(self) -> Function:
         """The function, imported if need be. Raises UsageError if that fails."""
-        return _imported(self.source, os.getcwd()) if isinstance(self.source, str) else self.source
+        if not isinstance(self.source, str):
+            return self.source
+        return _imported(self.source, self._folder)
 
     @property
     def exponent_rules(self) -> dict[str, exponents.Rule]:
@@ -51,7 +54,8 @@ class OwnMethod:
         offered = {"payload": payload, "exponent": exponent}
         arguments = {name: value for name, value in offered.items() if name in self._parameters}
         try:
-            returned = self.function(image, **arguments)
+            with scoped.importing_from(self._folder):
+                returned = self.function(image, **arguments)
         except DcdtError:
             raise
         except Exception as error:
@@ -83,6 +87,14 @@ class OwnMethod:
         return sorted(found)
 
     @property
+    def _folder(self) -> str | None:
+        """Where a named function's own imports are looked for, after Python's usual places."""
+        if not isinstance(self.source, str):
+            return None
+        where = self.source.rpartition(":")[0]
+        return os.path.dirname(os.path.abspath(where)) if where.endswith(".py") else os.getcwd()
+
+    @property
     def _unwrapped(self) -> Function:
         function = self.function
         while isinstance(function, partial):
@@ -98,10 +110,11 @@ class OwnMethod:
 
 
 @cache
-def _imported(reference: str, folder: str) -> Function:
+def _imported(reference: str, folder: str | None) -> Function:
     where, _, name = reference.rpartition(":")
     try:
-        module = _module_at(where) if where.endswith(".py") else _module_named(where, folder)
+        with scoped.importing_from(folder):
+            module = _module_at(where) if where.endswith(".py") else importlib.import_module(where)
     except Exception as error:
         raise UsageError(f"can't load the method {reference}: {_described(error)}") from error
     function = getattr(module, name, None)
@@ -111,14 +124,8 @@ def _imported(reference: str, folder: str) -> Function:
     return found
 
 
-def _module_named(name: str, folder: str) -> ModuleType:
-    _also_search(folder)
-    return importlib.import_module(name)
-
-
 def _module_at(path: str) -> ModuleType:
     path = os.path.abspath(path)
-    _also_search(os.path.dirname(path))
     # The file is compiled afresh, since cached bytecode can miss an edit made within a second.
     with open(path, "rb") as file:
         code = compile(file.read(), path, "exec")
@@ -127,12 +134,6 @@ def _module_at(path: str) -> ModuleType:
     sys.modules[module.__name__] = module
     exec(code, vars(module))
     return module
-
-
-def _also_search(folder: str) -> None:
-    """The folder comes last, so that no file in it can stand in for a library."""
-    if folder not in sys.path:
-        sys.path.append(folder)
 
 
 def _is_library(path: str) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.jpeg.quality import estimate_quality
 from dcdt_cli.support.arrays import AnyArray, Int16, frozen
 from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.lazy import lazy
 
 
 class ScanStyle(NamedTuple):
@@ -113,7 +113,7 @@ class Image:
         """The 8×8 quantization steps of each component."""
         return tuple(plane.steps.astype(np.int32) for plane in self._planes)
 
-    @cached_property
+    @lazy
     def quality(self) -> int:
         """The libjpeg quality factor, 1 to 100, nearest to the luminance table."""
         return estimate_quality(self._planes[0].steps)

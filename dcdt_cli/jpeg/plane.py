@@ -1,13 +1,13 @@
 """One colour component of an image."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dcdt_cli import _kernels
 from dcdt_cli.support.arrays import AnyArray, Float32, Int16, frozen
+from dcdt_cli.support.lazy import lazy
 
 
 class Statistics(NamedTuple):
@@ -37,7 +37,7 @@ class Plane:
     steps: Float32
     locked: AnyArray | None = None
 
-    @cached_property
+    @lazy
     def statistics(self) -> Statistics:
         """What one pass over the coefficients finds."""
         return Statistics(*_kernels.statistics(self.coefficients))

@@ -1,13 +1,12 @@
 """Results as charts."""
 
 import io
-import logging
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle, pairwise
 from typing import TYPE_CHECKING, Any
 
+from dcdt_cli.support import scoped
 from dcdt_cli.support.arrays import Float64
 from dcdt_cli.support.text import printable
 
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
 Point = tuple[float | None, float, float]  # x if it is known, and P_E and its standard error
 Roc = tuple[str, Float64, Float64]  # its label, and rates of false alarms, and of detections
 
+_LOGGERS = ("matplotlib", "matplotlib.font_manager")  # They speak of their caches.
 _COLUMNS = 3
 _MOST_TICKS = 8
 _MARKERS = "osD^vP*X<"  # There are ten colours, so nine markers give many pairs.
@@ -67,8 +67,8 @@ def roc_curves(panels: Mapping[str, Mapping[str, Sequence[Roc]]], path: str) -> 
 
 
 def _figure(titles: Iterable[str], height: float) -> tuple["Figure", list["Axes"]]:
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    from matplotlib.figure import Figure
+    with scoped.muted(*_LOGGERS):
+        from matplotlib.figure import Figure
 
     shown = [printable(title) for title in titles]
     columns, rows = min(len(shown), _COLUMNS), -(-len(shown) // _COLUMNS)
@@ -116,10 +116,15 @@ def _legend(owner: Any, handles: Mapping[str, Any], **style: Any) -> None:
 
 
 def _saved(figure: "Figure", path: str) -> bytes:
-    from matplotlib import rc_context
+    from matplotlib.patheffects import Normal
+    from matplotlib.text import Text
 
-    out = io.BytesIO()
-    # Publishers refuse the Type 3 fonts that a PDF gets by default. Missing glyphs only warn.
-    with rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(action="ignore"):
-        figure.savefig(out, format=os.path.splitext(path)[1][1:].lower())
+    out, kind = io.BytesIO(), os.path.splitext(path)[1][1:].lower()
+    if kind == "pdf":
+        # Publishers refuse the Type 3 fonts that a PDF gets by default, and only a setting of the
+        # whole process changes that. Text with an effect is drawn as outlines, and needs no font.
+        for text in figure.findobj(Text):
+            text.set_path_effects([Normal()])
+    with scoped.muted(*_LOGGERS):
+        figure.savefig(out, format=kind)
     return out.getvalue()

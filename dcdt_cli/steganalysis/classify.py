@@ -35,15 +35,17 @@ def train_and_test(
 
     If they are several sets joined, each set counts alike. Or a large one would drown the rest.
     """
-    from threadpoolctl import threadpool_limits
+    from threadpoolctl import threadpool_info
 
     score = importlib.import_module(f"{__package__}.{classifier}").scores
-    # BLAS sums in another order with more threads; ours split the work the same way always.
-    with threadpool_limits(1):
-        _standardize(features)
-        sizes = np.array(set_sizes or [len(features)])
-        weights = np.repeat(len(features) / (len(sizes) * sizes), sizes)
-        scores = np.array(score(features, weights, splits, threads, advance), np.float32)
+    # The number of BLAS threads belongs to the whole process. If it has several, they stand in for
+    # ours, since each of ours would start as many again.
+    if any(pool["user_api"] == "blas" and pool["num_threads"] > 1 for pool in threadpool_info()):
+        threads = 1
+    _standardize(features)
+    sizes = np.array(set_sizes or [len(features)])
+    weights = np.repeat(len(features) / (len(sizes) * sizes), sizes)
+    scores = np.array(score(features, weights, splits, threads, advance), np.float32)
     return Outcomes(np.where(splits.is_training[:, None], np.nan, scores), splits.photos)
 
 

@@ -31,6 +31,7 @@ class Conditions:
     method_parameters: object | None = None
     network: Weights | None = None  # to use instead of training one for each case
     network_steps: int = NETWORK_STEPS
+    device: str | None = None  # to train it on; by default a GPU if there is one
     cache: Cache | None = None
 
     def __post_init__(self) -> None:

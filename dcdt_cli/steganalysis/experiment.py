@@ -39,6 +39,7 @@ class Experiment:
     threads: int
     on_failure: Callable[[str, DcdtError], None]
     network_steps: int = NETWORK_STEPS
+    device: str | None = None  # on which a network is trained
     _failed: set[Pair] = field(default_factory=set)
     _in_use: set[str] = field(default_factory=set)
 
@@ -56,7 +57,9 @@ class Experiment:
         own = [pairs[index] for index in order[: min(len(pairs) // 4, _MOST_NETWORK_COVERS)]]
         with self.runner.meter("training the network") as advance:
             embedding, steps = examples.training_case(case), self.network_steps
-            network = training.train(embedding, own, steps, self.cache, self.threads, advance)
+            network = training.train(
+                embedding, own, steps, self.cache, self.threads, advance, self.device
+            )
         return replace(case, network=network)
 
     def prepare(self, case: Case, pairs: Sequence[Pair], names: Sequence[str]) -> list[Pair]:

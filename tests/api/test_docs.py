@@ -1,10 +1,12 @@
 import doctest
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from samples import fill_folder
+from samples import AS_ON_MACOS, fill_folder
 
 import dcdt_cli as dcdt
 
@@ -21,7 +23,11 @@ def test_the_python_examples_run(here):
         for code in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
     ]
     for code in examples:
-        exec(code, {"__name__": "__main__"})
+        if "__main__" in code:  # It starts processes.
+            (here / "script.py").write_text(AS_ON_MACOS + code)
+            subprocess.run([sys.executable, "script.py"], check=True)
+        else:
+            exec(code, {"__name__": "__main__"})
     assert dcdt.extract(dcdt.read("stego.jpg"), "a long passphrase") == b"hello"
 
 

@@ -1,29 +1,83 @@
 """Against a real Dask scheduler and worker processes, on loopback."""
 
+import contextlib
+import logging
 import os
 import pickle
 import signal
 import socket
 import subprocess
+import sys
 import time
+import warnings
+from unittest import mock
 
 import numpy as np
 import pytest
 from samples import DCDT, fill_folder
 
+import dcdt_cli as dcdt
 from dcdt_cli.batch import remote
+
+# Dask serves HTTP from each of its processes, and on a fixed port, even with no dashboard.
+NO_HTTP = """
+import types, distributed.node
+def start_http_server(self, *args, **kwargs):
+    self.http_server = types.SimpleNamespace(port=0)
+"""
+ON_WORKERS = NO_HTTP + "distributed.node.ServerNode.start_http_server = start_http_server\n"
+
+
+@contextlib.contextmanager
+def local_cluster(workers, preload=""):
+    import distributed
+
+    names = {}
+    exec(NO_HTTP, names)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        mock.patch.object(distributed.Scheduler, "start_http_server", names["start_http_server"]),
+        distributed.LocalCluster(
+            n_workers=workers, threads_per_worker=1, preload=ON_WORKERS + preload, **options
+        ) as cluster,
+    ):
+        yield cluster
 
 
 @pytest.fixture(scope="module")
 def client():
-    from distributed import Client, LocalCluster
+    from distributed import Client
 
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        Client(cluster) as client,
-    ):
+    with local_cluster(2) as cluster, Client(cluster) as client:
         yield client
+
+
+def test_the_cluster_listens_only_where_dask_itself_talks(client):
+    import psutil
+
+    workers = client.cluster.scheduler.workers.values()
+    needed = [client.scheduler.address, *(a for w in workers for a in (w.address, w.nanny))]
+    processes = [psutil.Process(pid) for pid in (os.getpid(), *client.run(os.getpid).values())]
+    sockets = [one for process in processes for one in process.net_connections()]
+    listening = [f"tcp://{s.laddr.ip}:{s.laddr.port}" for s in sockets if s.status == "LISTEN"]
+    assert sorted(listening) == sorted(needed)
+
+
+def test_a_function_that_cant_reach_the_cluster_gets_one_clear_error(client, here, monkeypatch):
+    def only_here(image):
+        return np.ones(image.coefficients[0].shape)
+
+    covers = fill_folder(here / "covers", 3)
+    options = {"payload": 0.1, "output": "out", "scheduler": client.scheduler.address}
+    with pytest.raises(dcdt.UsageError, match=r"can't be sent.*only_here.*top level"):
+        dcdt.simulate_paths(covers, method=only_here, **options)
+    only_here.__module__, only_here.__qualname__ = "__main__", "only_here"
+    monkeypatch.setattr(sys.modules["__main__"], "only_here", only_here, raising=False)
+    filters = list(warnings.filters)
+    with pytest.raises(dcdt.UsageError, match=r"can't load.*only_here.*top level"):
+        dcdt.simulate_paths(covers, method=only_here, **options)
+    assert not logging.getLogger("distributed.client").disabled
+    assert warnings.filters == filters
 
 
 def test_results_match_a_local_run_though_a_worker_is_killed(client, cli, here):
@@ -83,10 +137,7 @@ OTHER_WORKERS = {
 
 @pytest.mark.parametrize(("preload", "cause"), OTHER_WORKERS.values(), ids=OTHER_WORKERS)
 def test_an_empty_cluster_and_an_unfit_late_worker_each_get_a_line(here, preload, cause):
-    from distributed import LocalCluster
-
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=0, preload=preload + "\n", **options) as empty:
+    with local_cluster(0, preload) as empty:
         words = f"features cover.jpg --detector dctr -o f.npz --scheduler {empty.scheduler_address}"
         with subprocess.Popen([*DCDT, *words.split()], stderr=subprocess.PIPE, text=True) as child:
             assert "has no workers; waiting" in child.stderr.readline()

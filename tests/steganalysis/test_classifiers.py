@@ -1,6 +1,9 @@
+import importlib
+
 import numpy as np
 import pytest
 from scipy.stats import norm
+from threadpoolctl import threadpool_limits
 
 from dcdt_cli.steganalysis import classify, discriminant, ensemble, scoring, tuning
 from dcdt_cli.steganalysis.scoring import Outcomes, Score, pair_errors
@@ -174,7 +177,9 @@ def test_pairs_are_never_parted(classifier):
 @both
 def test_constant_and_repeated_features_do_no_harm_and_threads_no_difference(classifier):
     features = np.concatenate([gaussians(4, 8, 300)] * 3 + [np.ones((8, 2, 300), np.float32)])
-    one, three = (detection_error(features.copy(), classifier, 0, n) for n in (1, 3))
+    importlib.import_module(f"dcdt_cli.steganalysis.{classifier}")  # with any BLAS of its own
+    with threadpool_limits(1):
+        one, three = (detection_error(features.copy(), classifier, 0, n) for n in (1, 3))
     assert one.mean < 0.06
     assert np.array_equal(one.by_split, three.by_split)
 

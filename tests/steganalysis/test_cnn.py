@@ -2,11 +2,14 @@
 
 import pickle
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
+import torch
 from samples import fill_folder
+from torch.utils._python_dispatch import TorchDispatchMode
 
 import dcdt_cli as dcdt
 from dcdt_cli.costs.scheme import Scheme
@@ -30,8 +33,8 @@ def pairs(here, monkeypatch):
     return [Pair(str(path), digest(path.read_bytes())) for path in paths]
 
 
-def train(pairs, steps, folder, advance=lambda share: None):
-    return training.train(CASE, pairs, steps, Cache(folder), 1, advance)
+def train(pairs, steps, folder, advance=lambda share: None, device="cpu"):
+    return training.train(CASE, pairs, steps, Cache(folder), 1, advance, device)
 
 
 def test_it_learns_which_way_coefficients_changed_in_covers_that_it_has_not_seen(pairs):
@@ -57,6 +60,69 @@ def test_a_killed_training_resumes_to_the_same_network(pairs, monkeypatch):
     shares = []
     assert train(pairs, 8, "cache", shares.append).digest == train(pairs, 8, "other").digest
     assert min(filter(None, shares)) == 4 / 8
+
+
+class MetaAsGpu(TorchDispatchMode):
+    """PyTorch's device without data stands in for a GPU, and mixes with the processor no more."""
+
+    def __init__(self):
+        super().__init__()
+        self.calls = 0
+
+    def __torch_dispatch__(self, function, types, args=(), kwargs=None):
+        aten, kwargs = torch.ops.aten, kwargs or {}
+        given = [x for arg in args for x in (arg if isinstance(arg, list) else [arg])]
+        devices = {x.device.type for x in given if isinstance(x, torch.Tensor) and x.ndim}
+        assert len(devices) < 2 or function is aten.copy_.default, function
+        if "meta" in devices:
+            self.calls += 1
+            if function is aten.nonzero.default:
+                return torch.empty((5, args[0].ndim), dtype=torch.long, device="meta")
+            if kwargs.get("device") == torch.device("cpu"):
+                return torch.zeros(args[0].shape, dtype=args[0].dtype)
+        return function(*args, **kwargs)
+
+
+def test_training_on_another_device_saves_its_checkpoints_and_resumes(pairs, monkeypatch):
+    monkeypatch.setattr(training, "_STEPS_IN_ROUND", 1)
+
+    def interrupt(share):
+        if share > 0.5:
+            raise KeyboardInterrupt
+
+    shares = []
+    with MetaAsGpu() as gpu:
+        with pytest.raises(KeyboardInterrupt):
+            train(pairs, 2, "cache", interrupt, "meta")
+        weights = train(pairs, 2, "cache", shares.append, "meta")
+    assert gpu.calls > 100
+    assert list(filter(None, shares)) == [1]
+    assert weights.arrays.keys() == Network().state_dict().keys()
+
+
+@pytest.mark.parametrize("device", ["cuda:99", "abacus", "meta"])
+def test_a_device_that_does_not_work_is_named(pairs, cli, device):
+    error = cli(f"evaluate covers --detector cnn --device {device}", status=2).err
+    assert f"can't use the device '{device}'" in error
+    assert "only the cnn" in cli(f"evaluate covers --device {device}", status=2).err
+
+
+def test_pytorchs_threads_and_random_numbers_are_left_alone(pairs):
+    def count_on_a_new_thread():
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(torch.get_num_threads).result()
+
+    before, chance = count_on_a_new_thread(), torch.get_rng_state()
+    own, seen = torch.get_num_threads(), set()
+
+    def look(share):
+        if share:
+            seen.add((torch.get_num_threads(), count_on_a_new_thread()))
+
+    Network.of(training.train(CASE, pairs, 2, Cache("cache"), before + 1, look, "cpu"))
+    assert seen == {(before + 1, before)}
+    assert torch.get_num_threads() == own
+    assert torch.get_rng_state().equal(chance)
 
 
 def test_a_mirrored_example_is_the_mirrored_picture():
@@ -85,7 +151,7 @@ def test_a_large_plane_gets_the_same_features_in_pieces(pairs, monkeypatch):
 def test_evaluate_trains_a_network_that_can_be_saved_and_used_again(pairs, cli):
     words = "evaluate covers --method uerd --payload 1 --detector cnn --detector cnn+dctr --json"
     words += " --classifier linear"
-    trained = cli(f"{words} --network-steps 40 --save-network net.npz").records
+    trained = cli(f"{words} --network-steps 40 --device cpu --save-network net.npz").records
     assert trained[0]["auc"] > 0.6
     assert len(Weights.read("net.npz").covers) == 8
     assert cli(f"{words} --network net.npz --no-cache").records == trained

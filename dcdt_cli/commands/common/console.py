@@ -7,19 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from dcdt_cli.batch import bars
 from dcdt_cli.batch.runner import Row
 from dcdt_cli.support.errors import DcdtError, UsageError
 from dcdt_cli.support.text import printable
 
 CUT_OFF_STATUS = 141
 """What a shell reports for any program that a closed pipe has ended."""
-
-
-@contextlib.contextmanager
-def _clear_of_progress_bars() -> Iterator[None]:
-    tqdm = sys.modules.get("tqdm")
-    with tqdm.tqdm.external_write_mode() if tqdm else contextlib.nullcontext():
-        yield
 
 
 def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
@@ -32,7 +26,7 @@ def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
 
 def note(text: str) -> None:
     """Print a line on standard error."""
-    with contextlib.suppress(OSError), _clear_of_progress_bars():
+    with contextlib.suppress(OSError), bars.cleared():
         print(f"dcdt: {printable(text)}", file=sys.stderr, flush=True)
 
 
@@ -89,7 +83,7 @@ class Console:
     def line(self, text: str) -> None:
         """Print a line of data."""
         encoding = sys.stdout.encoding if sys.stdout else "utf-8"
-        with _clear_of_progress_bars():
+        with bars.cleared():
             self.write(f"{printable(text)}\n".encode(encoding, "backslashreplace"))
 
     def lines(self, texts: Iterable[str]) -> None:

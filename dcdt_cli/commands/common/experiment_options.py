@@ -111,6 +111,12 @@ experiment = several(
         section=RESEARCH,
         help="How long cnn trains. The default takes about a quarter of an hour on one core.",
     ),
+    option(
+        "--device",
+        metavar="NAME",
+        section=RESEARCH,
+        help="Where cnn trains: cpu, cuda, cuda:1 or mps.  [default: a GPU if PyTorch finds one]",
+    ),
     cover_options.method_parameters,
     cache,
 )

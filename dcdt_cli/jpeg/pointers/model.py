@@ -1,13 +1,13 @@
 """A pointer, and the trailer that it points into."""
 
 import re
-from functools import cached_property
 from itertools import islice
 from typing import Literal, NamedTuple
 
 from dcdt_cli.jpeg.segments import EOI, SOS, START_OF_IMAGE, next_segment
 from dcdt_cli.jpeg.tiff import ByteOrder
 from dcdt_cli.support.errors import ImageError
+from dcdt_cli.support.lazy import lazy
 
 # Minolta and Sony overwrite the first byte of their previews, so it is left out.
 _PICTURE_START = re.compile(rb"\xd8\xff[\xc0-\xc4\xdb\xdd\xe0-\xef\xfe]")
@@ -48,7 +48,7 @@ class Trailer:
         """Find the first few matches of a pattern in the trailer."""
         return list(islice(pattern.finditer(self.data, self.start), most))
 
-    @cached_property
+    @lazy
     def pictures(self) -> list[range]:
         """The bytes that each JPEG in the trailer takes. A thumbnail is part of its picture."""
         pictures = []

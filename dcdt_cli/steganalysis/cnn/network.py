@@ -36,26 +36,39 @@ class Verdicts(NamedTuple):
     hidden: Tensor  # (coefficient, CHANNELS): the last hidden layer
 
 
+class _Linear(nn.Linear):
+    """It starts as PyTorch's does, but draws from `chance`, not from the program's generator."""
+
+    def __init__(self, chance: torch.Generator, inputs: int, outputs: int, bias: bool = True):
+        super().__init__(inputs, outputs, bias)
+        for parameter in self.parameters():
+            nn.init.uniform_(parameter, -(inputs**-0.5), inputs**-0.5, chance)
+
+    def reset_parameters(self) -> None:
+        """Leave them to the constructor."""
+
+
 class Network(nn.Module):
     """The trunk and the head. Matrices hold the convolutions, as the optimizer needs."""
 
     basis: Tensor
 
-    def __init__(self) -> None:
+    def __init__(self, seed: int = 0) -> None:
         super().__init__()
+        chance = torch.Generator().manual_seed(seed)
         self.register_buffer("basis", torch.tensor(BASIS, dtype=torch.float32), persistent=False)
-        self.filters = nn.Linear(6 * 6, CHANNELS, bias=False)
+        self.filters = _Linear(chance, 6 * 6, CHANNELS, bias=False)
         self.phase_bias = nn.Parameter(torch.zeros(4, 4, CHANNELS))
-        self.size_weights = nn.Parameter(0.5 * torch.randn(CHANNELS))
-        self.near = nn.Linear(9 * CHANNELS, CHANNELS)
-        self.far = nn.Linear(9 * CHANNELS, CHANNELS)
-        self.trust = nn.Linear(9 * CHANNELS, CHANNELS)
-        self.to_pulls = nn.Linear(9 * CHANNELS, 4 * _PULLS)
-        self.to_blocks = nn.Linear(CHANNELS, _BLOCK_FEATURES)
-        self.first = nn.Linear(_PULLS + _BLOCK_FEATURES + _OWN_FEATURES, CHANNELS)
+        self.size_weights = nn.Parameter(0.5 * torch.randn(CHANNELS, generator=chance))
+        self.near = _Linear(chance, 9 * CHANNELS, CHANNELS)
+        self.far = _Linear(chance, 9 * CHANNELS, CHANNELS)
+        self.trust = _Linear(chance, 9 * CHANNELS, CHANNELS)
+        self.to_pulls = _Linear(chance, 9 * CHANNELS, 4 * _PULLS)
+        self.to_blocks = _Linear(chance, CHANNELS, _BLOCK_FEATURES)
+        self.first = _Linear(chance, _PULLS + _BLOCK_FEATURES + _OWN_FEATURES, CHANNELS)
         self.mode_bias = nn.Parameter(torch.zeros(8, 8, CHANNELS))
-        self.second = nn.Linear(CHANNELS, CHANNELS)
-        self.output = nn.Linear(CHANNELS, 2)
+        self.second = _Linear(chance, CHANNELS, CHANNELS)
+        self.output = _Linear(chance, CHANNELS, 2)
 
     @classmethod
     def of(cls, weights: Weights) -> "Network":

@@ -7,14 +7,15 @@ import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
-from torch.nn.utils import parameters_to_vector, vector_to_parameters
 
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import Case
-from dcdt_cli.steganalysis.cnn import examples
+from dcdt_cli.steganalysis.cnn import examples, hardware
 from dcdt_cli.steganalysis.cnn.network import Network
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.support.arrays import AnyArray
+from dcdt_cli.support.fingerprint import fingerprint_of
 from dcdt_cli.support.threads import spans
 
 _BATCH = 16
@@ -31,30 +32,31 @@ def train(
     cache: Cache,
     threads: int,
     advance: Callable[[float], None],
+    device: str | None = None,
 ) -> Weights:
-    """Train on fresh embeddings in the covers of `pairs`, on a GPU if there is one."""
-    torch.set_num_threads(threads)
-    with torch.random.fork_rng(devices=[]):
-        torch.default_generator.manual_seed(case.seed % 2**63)
-        network = Network().to(torch.accelerator.current_accelerator(check_available=True) or "cpu")
+    """Train on fresh embeddings in the covers of `pairs`, by default on a GPU if there is one."""
+    network = Network(case.seed % 2**63).to(hardware.device_named(device))
     optimizers = _optimizers(network)
-    settings = repr(["network", case.embedding_settings, steps])
+    code = fingerprint_of("steganalysis.cnn.training")
+    settings = repr(["network", case.embedding_settings, steps, code])
     content = digest(*(pair.content for pair in pairs))
 
     source = examples.ExampleSource(case, pairs)
     rounds, done = spans(steps, _STEPS_IN_ROUND), 0
     if (checkpoint := cache.get(settings, content)) is not None:
         done = int(checkpoint[0])
-        vector_to_parameters(network.basis.new_tensor(checkpoint[1:]), _state(network, optimizers))
+        _restore(_state(network, optimizers), checkpoint[1:])
     for number, some in list(enumerate(rounds))[done:]:
         rng = np.random.default_rng([case.seed, number])
         wanted = _BATCH * (some.stop - some.start)
         drawn = source.draw(wanted, rng, lambda: advance(0))
-        for step, batch in zip(count(some.start), spans(wanted, _BATCH)):
-            _descend(network, optimizers, drawn.part(batch), _rate_at(step, steps))
-            advance((step + 1) / steps)
-        state = parameters_to_vector(_state(network, optimizers)).numpy(force=True)
-        cache.put(settings, content, np.append(number + 1, state))
+        with hardware.on_cores(threads):
+            for step, batch in zip(count(some.start), spans(wanted, _BATCH)):
+                _descend(network, optimizers, drawn.part(batch), _rate_at(step, steps))
+                advance((step + 1) / steps)
+        # Each is fetched alone, because Adam keeps its counts of steps on the processor.
+        state = [tensor.numpy(force=True).ravel() for tensor in _state(network, optimizers)]
+        cache.put(settings, content, np.concatenate([[number + 1], *state]))
 
     arrays = {name: array.numpy(force=True) for name, array in network.state_dict().items()}
     return Weights(arrays, tuple(pair.cover_content for pair in pairs))
@@ -88,6 +90,13 @@ def _optimizers(network: Network) -> list[torch.optim.Optimizer]:
 def _state(network: Network, optimizers: Sequence[torch.optim.Optimizer]) -> list[Tensor]:
     own = [value for one in optimizers for state in one.state.values() for value in state.values()]
     return [*network.parameters(), *own]
+
+
+def _restore(state: Sequence[Tensor], values: AnyArray) -> None:
+    """Fill the tensors in turn. Each stays on its own device."""
+    pieces = torch.split(torch.tensor(values).float(), [tensor.numel() for tensor in state])
+    for tensor, piece in zip(state, pieces, strict=True):
+        tensor.detach().copy_(piece.view(tensor.shape))
 
 
 def _rate_at(step: int, steps: int) -> float:

@@ -4,7 +4,6 @@ import io
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from dcdt_cli.steganalysis import cache
 from dcdt_cli.support.arrays import Float32
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.files import StrPath, read_option
+from dcdt_cli.support.lazy import lazy
 
 _VERSION = 1
 _VERSION_NAME, _COVERS_NAME = "dcdt_network", "covers"
@@ -25,7 +25,7 @@ class Weights:
     arrays: Mapping[str, Float32]
     covers: tuple[str, ...] = ()
 
-    @cached_property
+    @lazy
     def digest(self) -> str:
         """A name for all of it."""
         named = (name.encode() + self.arrays[name].tobytes() for name in sorted(self.arrays))

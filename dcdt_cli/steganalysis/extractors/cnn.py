@@ -13,6 +13,7 @@ import numpy as np
 import torch
 
 from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.steganalysis.cnn import hardware
 from dcdt_cli.steganalysis.cnn.inputs import View, likely_only
 from dcdt_cli.steganalysis.cnn.network import REACH, Network
 from dcdt_cli.steganalysis.cnn.weights import Weights
@@ -39,13 +40,10 @@ class _Sums(NamedTuple):
 
 def cnn(plane: Plane, quality: int, beta: Float32, weights: Weights) -> Float32:
     """846 values. They come from one core, since a batch has a process on each."""
-    network, likely, threads = _loaded(weights), likely_only(beta), torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
+    with hardware.on_cores(1):
+        network, likely = _loaded(weights), likely_only(beta)
         pieces = product(*(spans(side, _PIECE) for side in beta.shape))
         found = [_piece(network, plane, likely, *piece) for piece in pieces]
-    finally:
-        torch.set_num_threads(threads)
     return _features(_Sums._make(np.sum(parts, axis=0) for parts in zip(*found, strict=True)))
 
 

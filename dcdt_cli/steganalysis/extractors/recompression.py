@@ -1,4 +1,4 @@
-"""The attack on covers that were compressed twice, which `safety/recompression.py` explains.
+"""The attack on covers that were compressed twice, which `sending/recompression.py` explains.
 
 The first table is estimated from the image under test. The features count the coefficients that
 it could not have produced. Clipped blocks are left out, as they have such values in a cover too.

@@ -1,6 +1,6 @@
 """The reverse JPEG compatibility attack (Butora and Fridrich, 2020), for qualities near 100.
 
-`safety/rounding.py` explains it. An adaptive method changes the busiest blocks most, so the
+`sending/rounding.py` explains it. An adaptive method changes the busiest blocks most, so the
 variance of the decoder's rounding errors is measured over several shares of the busiest.
 """
 
