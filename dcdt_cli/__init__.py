@@ -17,7 +17,7 @@ from dcdt_cli.support.errors import (
     UsageError,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "CapacityError",
     "Costs",

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 import PIL.Image
 import skimage.data
+from cryptography.hazmat.primitives import serialization
 
 import dcdt_cli as dcdt
 from dcdt_cli.costs.scheme import Scheme
@@ -95,3 +96,17 @@ def carrying(content, image=None):
     """An image with any content in it, under no key, whether or not a sender would make that."""
     plan = exact.plan(image or cover(), Cargo(content), Scheme(), 0.5, 1)
     return plan.embed(fresh_locks(Anyone(), 1), 8, 1)[:2]
+
+
+def ssh_files(key, password=None):
+    """The texts of an SSH key's two files."""
+    lock = serialization.NoEncryption()
+    if password:
+        lock = (
+            serialization.PrivateFormat.OpenSSH.encryption_builder().kdf_rounds(1).build(password)
+        )
+    secret = key.private_bytes(
+        serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, lock
+    )
+    form = serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
+    return secret.decode(), key.public_key().public_bytes(*form).decode() + " me@home\n"

@@ -4,7 +4,8 @@ import contextlib
 import os
 import stat
 
-from dcdt_cli.api import keys
+from dcdt_cli.api.keys import identity_file
+from dcdt_cli.api.keys import keygen as make_keys
 from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.commands.common import run_options
 from dcdt_cli.commands.common.console import Console
@@ -31,14 +32,14 @@ def keygen(output: str | None, as_json: bool, quiet: bool) -> int:
     Give the public key to whoever will write to you. The keys are those of age, so either tool
     takes the other's.
     """
-    console, pair = Console(as_json, quiet), keys.keygen(None if output == STREAM else output)
+    console, pair = Console(as_json, quiet), make_keys(output=None if output == STREAM else output)
     console.result(pair, None)
     if "identity" in pair:
         _warn_if_others_can_read(console)
     if as_json:
         return console.status
     if "identity" in pair:
-        console.write(keys.identity_file(pair).encode())
+        console.write(identity_file(pair).encode())
         console.inform(f"the public key is {pair['recipient']}")
     else:
         console.line(pair["recipient"])

@@ -1,61 +1,21 @@
 """What needs a real process: pipes, terminals, signals and limits."""
 
 import os
-import pty
-import re
 import resource
 import signal
 import subprocess
 import sys
-import termios
 
+import pytest
+from processes import on_a_terminal, run
 from samples import DCDT, fill_folder
 
 import dcdt_cli as dcdt
 
 
-def run(words, **options):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    return subprocess.run([*DCDT, *words.split()], check=False, **options)
-
-
-def on_a_terminal(words, answers=()):
-    """The exit status and all that was shown. Each answer is typed at the next prompt."""
-    main, far = pty.openpty()
-    termios.tcsetwinsize(far, (24, 200))
-    child = subprocess.Popen(
-        [*DCDT, *words.split()], stdin=far, stdout=far, stderr=far, start_new_session=True
-    )
-    os.close(far)
-    shown, answers = b"", list(answers)
-    try:
-        while piece := os.read(main, 4096):
-            shown += piece
-            if answers and piece.endswith(b": "):
-                os.write(main, answers.pop(0) + b"\n")
-    except OSError:  # the child has closed the terminal
-        pass
-    os.close(main)
-    return child.wait(), shown.decode()
-
-
 def test_pipes_from_end_to_end(here):
     stego = run("embed cover.jpg -m - -o -", input=b"\0piped\xff").stdout
     assert run("extract -", input=stego).stdout == b"\0piped\xff"
-
-
-def test_the_prompt_hides_and_confirms(here):
-    status, shown = on_a_terminal("embed cover.jpg -m msg.bin -p", [b"hunter2", b"hunter3"])
-    assert (status, "differ" in shown) == (2, True)
-    status, shown = on_a_terminal("embed cover.jpg -m msg.bin -p", [b"hunter2", b"hunter2"])
-    assert (status, "hunter2" in shown) == (0, False)
-    assert dcdt.extract(dcdt.read("cover.stego.jpg"), "hunter2") == bytes(range(100))
-
-
-def test_the_text_is_asked_for_and_an_empty_answer_makes_a_passphrase(here):
-    status, shown = on_a_terminal("embed cover.jpg -q --text -p", ["héllo".encode(), b""])
-    (made,) = re.findall(r"Your passphrase is ((?:[a-z]+-){6}[a-z]+)\r", shown)
-    assert (status, dcdt.extract(dcdt.read("cover.stego.jpg"), made)) == (0, "héllo".encode())
 
 
 def test_a_long_run_on_one_image_shows_its_stage_unless_quiet(here):
@@ -70,28 +30,9 @@ def test_a_long_run_on_one_image_shows_its_stage_unless_quiet(here):
     assert on_a_terminal("embed cover.jpg -m msg.bin --method slow.py:costs -q -f") == (0, "")
 
 
-def test_ctrl_d_ends_a_prompt(here):
-    status, shown = on_a_terminal("embed cover.jpg -m msg.bin -p", [b"\x04"])
-    assert (status, "no passphrase was typed" in shown) == (2, True)
-
-
-def test_one_ctrl_d_ends_a_typed_message(here):
-    main, far = pty.openpty()
-    os.write(main, b"typed\n\x04")
-    run("embed cover.jpg -m -", stdin=far, timeout=60)
-    os.close(main)
-    os.close(far)
-    assert dcdt.extract(dcdt.read("cover.stego.jpg")) == b"typed\n"
-
-
 def test_a_batch_runs_with_stderr_closed(here):
     done = run("capacity cover.jpg cover.jpg", preexec_fn=lambda: os.close(2))
     assert (done.returncode, done.stdout.count(b"bytes")) == (0, 2)
-
-
-def test_a_prompt_without_a_terminal_does_not_wait(here):
-    done = run("embed cover.jpg -m msg.bin -p", stdin=subprocess.DEVNULL, start_new_session=True)
-    assert (done.returncode, b"no terminal" in done.stderr) == (2, True)
 
 
 def test_a_terminal_gets_text_but_not_binary(here):
@@ -108,6 +49,18 @@ def test_a_closed_pipe_ends_quietly(here):
     done = run("capacity cover.jpg", stdout=writer)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("more", ["", "--json"])
+def test_a_closed_pipe_still_gets_the_files_saved(here, more):
+    fill_folder(here / "covers", 12)
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = f"evaluate covers --detector rounding --classifier linear -q --csv pe.csv {more}"
+    done = run(f"{words} --payload 0.1 --payload 0.2", stdout=writer)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+    assert len((here / "pe.csv").read_text().splitlines()) == 3
 
 
 def test_a_write_that_fails_part_way_leaves_the_old_file(here):

@@ -9,9 +9,8 @@ import monocypher
 import numpy as np
 import pytest
 from conftest import require
-from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
-from samples import cover, jpeg, photo, random_bytes
+from samples import cover, jpeg, photo, random_bytes, ssh_files
 from scipy.stats import binomtest, chisquare
 
 import dcdt_cli as dcdt
@@ -24,20 +23,6 @@ ORDER = 2**252 + 27742317777372353535851937790883648493
 @pytest.fixture
 def pair():
     return dcdt.keygen()
-
-
-def ssh_files(key, password=None):
-    """The texts of an SSH key's two files."""
-    lock = serialization.NoEncryption()
-    if password:
-        lock = (
-            serialization.PrivateFormat.OpenSSH.encryption_builder().kdf_rounds(1).build(password)
-        )
-    secret = key.private_bytes(
-        serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, lock
-    )
-    form = serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
-    return secret.decode(), key.public_key().public_bytes(*form).decode() + " me@home\n"
 
 
 def test_from_the_command_line(cli, here):

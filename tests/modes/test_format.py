@@ -1,5 +1,8 @@
 """Files written by each format version must extract for ever. Never regenerate one."""
 
+import base64
+import contextlib
+import hashlib
 import hmac
 import json
 import math
@@ -12,6 +15,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
@@ -22,9 +27,10 @@ from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.content import Content
 
 FOLDER = Path(__file__).parents[1] / "vectors"
-V1, V2 = (json.loads((FOLDER / f"v{version}.json").read_text()) for version in (1, 2))
+V1, V2, V3 = (json.loads((FOLDER / f"v{version}.json").read_text()) for version in (1, 2, 3))
 every_v1 = pytest.mark.parametrize("vector", V1, ids=lambda vector: vector["file"])
 every_v2 = pytest.mark.parametrize("vector", V2, ids=lambda vector: vector["files"][0])
+every_v3 = pytest.mark.parametrize("vector", V3, ids=lambda vector: vector["name"])
 
 
 def planes_in(name):
@@ -62,7 +68,9 @@ def test_the_written_format_is_enough_to_extract_version_1(vector):
 def test_the_written_format_is_enough_to_extract_version_2(vector):
     images = [planes_in(name) for name in vector["files"]]
     if images[1:]:
-        header, content = join_parts(images, vector["passphrase"])
+        found = [open_envelope(one, partial(master_key, vector["passphrase"])) for one in images]
+        leads = list(filter(None, found))
+        header, content = leads[0][3], join_parts(images, {lead[1]: lead[4] for lead in leads})
     else:
         *_, header, content = open_envelope(
             images[0], lambda s: master_key(vector["passphrase"], s)
@@ -72,6 +80,31 @@ def test_the_written_format_is_enough_to_extract_version_2(vector):
     unnamed = {0: "message.bin", 1: "message.txt"}
     found = dict(attachments(data)) if content[0] == 2 else {unnamed[content[0]]: data.hex()}
     assert found == vector["contents"]
+
+
+@every_v3
+def test_frozen_files_of_version_3_extract(vector):
+    images = [dcdt.read(FOLDER / name) for name in vector["files"]]
+    key = {"passphrase": vector.get("passphrase"), "identities": vector.get("identity")}
+    assert dcdt.extract(images if images[1:] else images[0], **key).hex() == vector["message"]
+
+
+@every_v3
+def test_the_written_format_is_enough_to_extract_version_3(vector):
+    images = [planes_in(name) for name in vector["files"]]
+    if "identity" in vector:
+        sizes = [16 + 16 * 2**power for power in range(7)]
+        keys_for = partial(keys_in_slots, secret_key(vector["identity"]))
+    else:
+        sizes, keys_for = [0], lambda salt, _: [master_key(vector["passphrase"], salt)]
+    found = [open_version_3(planes, sizes, keys_for) for planes in images]
+    if images[1:]:
+        leads = {salt: content for salt, _, content in filter(None, found)}
+        content = join_parts(images, leads)[1:]
+    else:
+        ((_, header, content),) = found
+        content = inflate(content[1:] if header[0] == 2 else content, header)
+    assert content.hex() == vector["message"]
 
 
 def test_plain_bytes_are_still_written_as_version_1(tmp_path):
@@ -127,12 +160,12 @@ def syndrome(values, key, size, h):
     return np.packbits(bits).tobytes()
 
 
-def preambles(luma):
+def preambles(luma, size=22, name="preamble"):
     sparse = max(math.isqrt(len(luma)) // 16, 2)
     for stride in (sparse, max(sparse // 8, 2)):
-        offsets = stream(expand(bytes(32), "dcdt preamble positions"), len(luma) // stride, "<u4")
+        offsets = stream(expand(bytes(32), f"dcdt {name} positions"), len(luma) // stride, "<u4")
         sample = [luma[k * stride + u % stride] for k, u in enumerate(offsets)]
-        yield stride, syndrome(sample, expand(bytes(32), "dcdt preamble code"), 22, 12)
+        yield stride, syndrome(sample, expand(bytes(32), f"dcdt {name} code"), size, 12)
 
 
 @cache
@@ -143,21 +176,78 @@ def master_key(passphrase, salt):
     return argon2.derive(unicodedata.normalize("NFKC", passphrase).encode())
 
 
+def xor(one, other):
+    return bytes(a ^ b for a, b in zip(one, other, strict=False))
+
+
+def open_body(planes, masked_header, key, masked_share=None):
+    header = xor(masked_header, expand(key, "dcdt header"))
+    flags, length = header[1], int.from_bytes(header[2:], "little")
+    values = [value for plane in planes for value in plane] if flags & 0x10 else planes[0]
+    if flags & 15 < 6 or 8 * (length + 16) > len(values):
+        return None
+    if masked_share is not None:
+        share = masked_share ^ expand(key, "dcdt share")[0]
+        draws = stream(expand(key, "dcdt subset"), len(values), "u1")
+        values = [value for value, draw in zip(values, draws, strict=True) if draw < share]
+    body = syndrome(values, expand(key, "dcdt code"), length + 16, flags & 15)
+    with contextlib.suppress(InvalidTag):
+        return header, ChaCha20Poly1305(expand(key, "dcdt body")).decrypt(bytes(12), body, header)
+    return None
+
+
 def open_envelope(planes, key_for):
     for stride, preamble in preambles(planes[0]):
         salt = preamble[:16]
-        if not (key := key_for(salt)):
-            continue
-        mask = expand(key, "dcdt header")[:6]
-        header = bytes(a ^ b for a, b in zip(preamble[16:], mask, strict=True))
-        flags, length = header[1], int.from_bytes(header[2:], "little")
-        values = [value for plane in planes for value in plane] if flags & 0x10 else planes[0]
-        if flags & 15 < 6 or 8 * (length + 16) > len(values):
-            continue
-        body = syndrome(values, expand(key, "dcdt code"), length + 16, flags & 15)
-        content = ChaCha20Poly1305(expand(key, "dcdt body")).decrypt(bytes(12), body, header)
-        return stride, salt, key, header, content
+        if (key := key_for(salt)) and (found := open_body(planes, preamble[16:], key)):
+            return stride, salt, key, *found
     return None
+
+
+def open_version_3(planes, sizes, keys_for):
+    """The salt, the header and the content of an outer envelope, or else of an inner one."""
+    tries = [(p, None) for size in sizes for _, p in preambles(planes[0], 22 + size)]
+    salts = [preamble[:16] for _, preamble in preambles(planes[0])]
+    for size in sizes:
+        for _, rest in preambles(planes[0], 7 + size, "inner"):
+            tries += [(salt + rest[:-1], rest[-1]) for salt in salts]
+    for preamble, masked_share in tries:
+        for key in keys_for(preamble[:16], preamble[16:-6]):
+            if found := open_body(planes, preamble[-6:], key, masked_share):
+                return preamble[:16], *found
+    return None
+
+
+def hkdf(secret, salt, label, size):
+    return expand(hmac.digest(salt, secret, "sha256"), label)[:size]
+
+
+def secret_key(text):
+    if text.startswith("AGE-SECRET-KEY-1"):
+        digits = ["QPZRY9X8GF2TVDW0S3JN54KHCE6MUA7L".index(letter) for letter in text[16:-6]]
+        return (int("".join(f"{digit:05b}" for digit in digits), 2) >> 4).to_bytes(32)
+    blob = base64.b64decode("".join(text.splitlines()[1:-1]))
+    seed = blob[blob.rindex(b"ssh-ed25519") + 11 + 36 + 4 :][:32]
+    return hashlib.sha512(seed).digest()[:32]
+
+
+def elligator_map(hidden):
+    p, a, r = 2**255 - 19, 486662, int.from_bytes(hidden, "little") % 2**254
+    w = -a * pow(1 + 2 * r * r, -1, p) % p
+    is_square = pow(w**3 + a * w * w + w, (p - 1) // 2, p) != p - 1
+    return (w if is_square else (-w - a) % p).to_bytes(32, "little")
+
+
+def keys_in_slots(secret, salt, stanza):
+    own, hidden, slots = (
+        X25519PrivateKey.from_private_bytes(secret),
+        stanza[:32],
+        salt + stanza[32:],
+    )
+    shared = own.exchange(X25519PublicKey.from_public_bytes(elligator_map(hidden)))
+    pad = hkdf(shared, hidden + own.public_key().public_bytes_raw(), "dcdt x25519 slot", 16)
+    seeds = [xor(slots[start : start + 16], pad) for start in range(0, len(slots), 16)]
+    return [hkdf(seed, salt + stanza, "dcdt x25519 key", 32) for seed in seeds]
 
 
 def inflate(data, header):
@@ -176,20 +266,17 @@ def attachments(data):
         yield name, bytes(islice(rest, size - 1)).hex() if size else None
 
 
-def join_parts(images, passphrase):
+def join_parts(images, leads):
+    """The whole content, given that of each lead by its salt."""
     by_salt = {start[:16]: planes for planes in images for _, start in preambles(planes[0])}
-
-    def open_part(salt, key):
-        return open_envelope(by_salt[salt], {salt: key}.get)
-
-    opened = (open_part(salt, master_key(passphrase, salt)) for salt in sorted(by_salt))
-    *_, header, lead = next(filter(None, opened))
+    lead = next(iter(leads.values()))
     secret, count = lead[1:17] + bytes(16), int.from_bytes(lead[17:19], "little")
     salts = sorted(expand(secret, f"dcdt part salt {i}")[:16] for i in range(count))
-    pieces = []
+    whole = b""
     for i, salt in enumerate(salts):
         if count <= 8 or i < 4:
-            pieces.append(open_part(salt, master_key(passphrase, salt))[-1][19:])
+            whole += leads[salt][19:]
         else:
-            pieces.append(open_part(salt, expand(secret, f"dcdt part key {i}"))[-1][1:])
-    return header, b"".join(pieces)
+            keys = {salt: expand(secret, f"dcdt part key {i}")}
+            whole += open_envelope(by_salt[salt], keys.get)[-1][1:]
+    return whole

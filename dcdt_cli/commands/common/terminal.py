@@ -93,6 +93,7 @@ class _Line:
             self._escape += key
             if self._escape in (_PASTE_START, _PASTE_END):
                 self._in_paste, self._escape = self._escape == _PASTE_START, ""
+                self._after_return = False
             elif not (_PASTE_START.startswith(self._escape) or _PASTE_END.startswith(self._escape)):
                 echo += map(self._press, self._escape)
                 self._escape = ""

@@ -1,0 +1,46 @@
+"""Running dcdt as a process of its own, on pipes or on a terminal."""
+
+import contextlib
+import os
+import pty
+import re
+import select
+import subprocess
+import termios
+import threading
+import tty
+
+from samples import DCDT
+
+
+def run(words, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run([*DCDT, *words.split()], check=False, **options)
+
+
+def on_a_terminal(words, answers=(), *, unread=None, **options):
+    """The exit status and all that was shown. Each answer is typed at the next prompt, with Enter.
+
+    The list `unread` gets what a shell would find waiting on the terminal afterwards.
+    """
+    main, far = pty.openpty()
+    termios.tcsetwinsize(far, (24, 200))
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), far)
+    child = subprocess.Popen([*DCDT, *words.split()], start_new_session=True, **streams, **options)
+
+    def close_after_the_child():
+        child.wait()
+        if unread is not None:
+            tty.setraw(far, termios.TCSANOW)
+            unread.append(os.read(far, 1 << 16) if select.select([far], [], [], 0.1)[0] else b"")
+        os.close(far)
+
+    threading.Thread(target=close_after_the_child).start()
+    shown, answers = b"", list(answers)
+    with contextlib.suppress(OSError):  # The terminal has been closed.
+        while piece := os.read(main, 4096):
+            shown += piece
+            if answers and piece.endswith(b": "):
+                threading.Thread(target=os.write, args=(main, answers.pop(0) + b"\n")).start()
+    os.close(main)
+    return child.wait(), re.sub(r"\x1b\[\?2004[hl]", "", shown.decode())
