@@ -95,7 +95,7 @@ def main() -> None:
         "made by": f"scripts/make_golden.py, with dcdt {dcdt.__version__} and its portable kernels",
         "made on": f"{platform.machine()}, NumPy {np.__version__}, Pillow {PIL.__version__}",
     }
-    for method in METHODS:
+    for method in filter(lambda name: name != "mimic", METHODS):
         for name in COST_COVERS:
             entries[f"{method} {name}"] = cost_digest(method, name).round(6).tolist()
     for detector in FIXED_DETECTORS:

@@ -249,7 +249,11 @@ def _cost(suffix: str, with_beta: bool, payload: float, threads: int, file: Cove
     more = {}
     if with_beta:
         bits = payload_bits(image, payload, "luma")
-        (betas,) = simulation.probabilities_at([costs], bits, threads)
+        (betas,) = (
+            simulation.probabilities(image, scheme, payload, threads)
+            if scheme.carriers_in(image)
+            else simulation.probabilities_at([costs], bits, threads)
+        )
         more = dict(zip(("beta_p1", "beta_m1"), betas, strict=True))
     lost_direction = suffix == ".npy" and not np.array_equal(*costs)
     return Product(report, [_encoded(costs, more, suffix)], notes_on(image), lost_direction)

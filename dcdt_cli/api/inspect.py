@@ -1,6 +1,5 @@
 """Judging a cover."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -86,8 +85,8 @@ def inspect(
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
     scheme = scheme_of(method, *costing, for_messages=True)
-    found = inspection.inspect(as_image(cover), scheme, max_payload, thread_count(jobs))
-    return _less(found, stanza_bytes_of(recipients, recipients_files))
+    stanza_bytes, threads = stanza_bytes_of(recipients, recipients_files), thread_count(jobs)
+    return inspection.inspect(as_image(cover), scheme, max_payload, stanza_bytes, threads)
 
 
 def inspect_paths(
@@ -134,12 +133,6 @@ def _inspect(
     max_payload: float, stanza_bytes: int, together: bool, threads: int, file: CoverFile
 ) -> Product:
     cover = file.decode(threads)
-    found = inspection.inspect(cover, file.scheme, max_payload, threads)
+    found = inspection.inspect(cover, file.scheme, max_payload, stanza_bytes, threads)
     profile = profile_of(cover, file, max_payload, threads) if together else None
-    return Product(_less(found, stanza_bytes), warnings=notes_on(cover), extra=profile)
-
-
-def _less(found: Inspection, stanza_bytes: int) -> Inspection:
-    """The sizes that are left for the message beside its recipients' keys."""
-    fits, advised = (max(n - stanza_bytes, 0) for n in (found.capacity_bytes, found.advised_bytes))
-    return replace(found, capacity_bytes=fits, advised_bytes=advised)
+    return Product(found, warnings=notes_on(cover), extra=profile)

@@ -50,11 +50,15 @@ class Pruning(NamedTuple):
         return self if prune else self._replace(limit=WET, share=1.0, kept=self.dry)
 
 
+UNPRUNED = Pruning(limit=WET, share=1.0, lam=1.0, kept=0, dry=0)
+"""The rule that leaves out only the wet elements, and has counted none."""
+
+
 def choose_pruning(costs: Costs, bits: int, threads: int = 1) -> Pruning:
     """The rule for a message of `bits`."""
     _, bin_costs, counts = CostHistogram.of(costs, threads)
     if len(counts) == 0:
-        return Pruning(limit=WET, share=1.0, lam=1.0, kept=0, dry=0)
+        return UNPRUNED
 
     # These are the first bins by which there are enough elements, and more than are of use.
     cumulative = counts.cumsum()

@@ -31,6 +31,11 @@ class Method(NamedTuple):
     """Whether its wet costs are only a cap on high ones, which the original simulators pay."""
     uses_precover: bool = False
     """Whether it uses `context.precover` itself. Other methods have their costs scaled by it."""
+    replaces_noise: bool = False
+    """Whether a message first takes the place of the cover's rounding noise, if it has any.
+
+    The rest of the line then describes the costs of what the noise can't hold.
+    """
     sensitivity: float = 0.24
     """How far detectors' scores move for a given distortion: the highest value that was measured.
 
@@ -50,7 +55,20 @@ class Method(NamedTuple):
 PAPER_METHOD = "dcdt-hill"
 """The default for research, so that results compare with the paper's."""
 MESSAGE_METHOD = "dcdt-plus"
-"""The default for real messages, because it is the hardest to detect."""
+"""The default for real messages, because its changes are the hardest to detect."""
+NOISE_METHOD = "mimic"
+"""The default instead, in a cover that has rounding noise to replace."""
+
+_PLUS = Method(
+    "plus.cost.costs",
+    exponents.PLUS,
+    needs_payload=True,
+    builds_on="dcdt-hill",
+    uses_precover=True,
+    sensitivity=0.095,
+    # This was measured up to quality 80. By 95, no gain is assumed.
+    informed_sensitivity=Rule((80, 95), (0.035, 0.095)),
+)
 
 METHODS = {
     "dcdt-hill": Method("paper.dcdt.hill_costs", exponents.HILL),
@@ -64,16 +82,8 @@ METHODS = {
     "dcdt-suniward": Method("paper.spatial.suniward_costs", exponents.SUNIWARD),
     "dcdt-mipod": Method("paper.spatial.mipod_costs", exponents.MIPOD),
     "dcdt-wow": Method("paper.spatial.wow_costs", exponents.UNTUNED),
-    "dcdt-plus": Method(
-        "plus.cost.costs",
-        exponents.PLUS,
-        needs_payload=True,
-        builds_on="dcdt-hill",
-        uses_precover=True,
-        sensitivity=0.095,
-        # This was measured up to quality 80. By 95, no gain is assumed.
-        informed_sensitivity=Rule((80, 95), (0.035, 0.095)),
-    ),
+    "dcdt-plus": _PLUS,
+    "mimic": _PLUS._replace(replaces_noise=True),
     "uerd": Method("baselines.uerd.costs"),
     "juniward": Method("baselines.juniward.costs"),
     "juniward-aligned": Method("baselines.juniward.aligned_costs"),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dcdt_cli.coding.distortion import Costs
 from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.originals.precover import Precover
+from dcdt_cli.support.arrays import Index, Int16
 
 
 class Context(NamedTuple):
@@ -20,3 +21,18 @@ class Context(NamedTuple):
 
 
 CostFunction = Callable[[Plane, Context], Costs]
+
+
+class Share(NamedTuple):
+    """Some elements of the planes in use, end to end, and the bits that they are to carry."""
+
+    elements: Index | None  # None for all of them
+    bits: int
+    height: int | None = None  # of the code that will embed them; None for the simulator
+
+
+class Start(NamedTuple):
+    """What a code begins with: the values of the planes in use, end to end, and their costs."""
+
+    values: Int16
+    costs: Costs

@@ -1,28 +1,33 @@
 """A scheme is a method with its options. It gives an image its costs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dcdt_cli.coding.distortion import WET, Costs
+from dcdt_cli.coding.distortion import WET, Costs, flatten
 from dcdt_cli.coding.payload import check_payload
 from dcdt_cli.costs import custom, exponents
 from dcdt_cli.costs.methods import (
     MESSAGE_METHOD,
+    NOISE_METHOD,
     PAPER_METHOD,
     Method,
     method_named,
     split_exponent,
 )
-from dcdt_cli.costs.model import Context
+from dcdt_cli.costs.mimic import redraw
+from dcdt_cli.costs.mimic.carriers import Carriers, carriers_of
+from dcdt_cli.costs.model import Context, Share, Start
 from dcdt_cli.costs.own_method import Function, OwnMethod
 from dcdt_cli.costs.side_information import informed
 from dcdt_cli.jpeg.assembly import assemble
 from dcdt_cli.jpeg.coefficients import LARGEST_COEFFICIENT
-from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.originals.precover import Precover, precover_of
 from dcdt_cli.support import keystream, progress
+from dcdt_cli.support.arrays import join
 from dcdt_cli.support.errors import ImageError, UsageError
 from dcdt_cli.support.threads import SMALL
 
@@ -93,14 +98,24 @@ class Scheme:
         return method_named(str(self.method))
 
     def for_messages(self, chosen: bool) -> "Scheme":
-        """What to embed a real message with: dcdt-plus, unless the user has other wishes.
+        """What to embed a real message with: mimic or dcdt-plus, unless the user has other wishes.
 
         `chosen` says that they named a method or an exponent. This scheme becomes the fallback,
         because on a nearly flat cover the paper's method leaves more coefficients free to change.
         """
         if chosen or self.name == "custom":
             return self
-        return replace(self, method=MESSAGE_METHOD, exponent=None, fallback=self)
+        method = NOISE_METHOD if self.side_informed else MESSAGE_METHOD
+        return replace(self, method=method, exponent=None, fallback=self)
+
+    def name_on(self, cover: Image) -> str:
+        """The name to report for a cover. Where it has no noise, the default is dcdt-plus."""
+        is_default = self.fallback is not None
+        return MESSAGE_METHOD if is_default and not self.carriers_in(cover) else self.name
+
+    def carriers_in(self, cover: Image) -> Carriers | None:
+        """The coefficients whose rounding noise a message will replace, if there are any."""
+        return carriers_of(cover) if self.traits.replaces_noise else None
 
     def exponent_at(self, quality: int) -> float | None:
         """The exponent for an image of this quality, if the method has one."""
@@ -116,7 +131,33 @@ class Scheme:
 
     def precover_in_use(self, image: Image, plane: int = 0) -> Precover | None:
         """The precover of a plane, if the costs will use it."""
-        return precover_of(image, plane) if self.side_informed and self.costs is None else None
+        is_informed = self.side_informed or self.traits.replaces_noise
+        return precover_of(image, plane) if is_informed and self.costs is None else None
+
+    def start(
+        self,
+        cover: Image,
+        payload: float,
+        shares: Sequence[Share],
+        key: bytes,
+        threads: int = 1,
+    ) -> Start:
+        """The values to code from and their costs, when `shares` come to `payload` between them.
+
+        Most methods start from the cover, and only one that replaces noise looks at the shares.
+        An element belongs to the first share that has it. Don't write to the values.
+        """
+        planes = planes_of(cover, self.channels)
+        values = join([plane.coefficients for plane in planes])
+
+        def costs_at(rate: float) -> Costs:
+            return flatten(self.costs_of(cover, rate, key, threads))
+
+        carriers = self.carriers_in(cover)
+        if not carriers:
+            return Start(values, costs_at(payload))
+        nzac = max(count_nzac(planes), 1)
+        return redraw.start(values, carriers, shares, key, lambda bits: costs_at(bits / nzac))
 
     def costs_of(self, image: Image, payload: float, key: bytes, threads: int = 1) -> list[Costs]:
         """The costs of each plane in use. Some methods need the `payload` and a random `key`."""

@@ -14,6 +14,7 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES, TAG_BYTES, Cargo
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.modes import preamble
+from dcdt_cli.modes.budget import budget_of
 from dcdt_cli.support.arrays import Index
 from dcdt_cli.support.errors import CapacityError
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
@@ -22,9 +23,15 @@ DEFAULT_MAX_PAYLOAD = 0.5
 _ROUNDS = 8
 
 
-def rate_limit(cover: Image, max_payload: float, channels: str) -> int:
-    """The most bytes that `max_payload` allows. Negative if the framing alone is too much."""
-    return min(payload_bits(cover, max_payload, channels) // 8 - FRAMING_BYTES, MAX_MESSAGE_BYTES)
+def rate_limit(cover: Image, max_payload: float, scheme: Scheme) -> int:
+    """The most bytes that `max_payload` allows. Negative if the framing alone is too much.
+
+    What fits in the rounding noise is allowed too, unless the user has lowered the limit.
+    """
+    most = payload_bits(cover, max_payload, scheme.channels) // 8 - FRAMING_BYTES
+    if max_payload >= DEFAULT_MAX_PAYLOAD and (budget := budget_of(cover, scheme)):
+        most = max(most, budget.bytes())
+    return min(most, MAX_MESSAGE_BYTES)
 
 
 def coding_limit(
@@ -48,12 +55,13 @@ def coding_limit(
 
 def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int = 1) -> int:
     """The most bytes that fit without compression, or a negative number if nothing does."""
-    most = rate_limit(cover, max_payload, scheme.channels)
-    if not scheme.fallback:
-        return _codable(cover, scheme, most, threads)
+    most, budget = rate_limit(cover, max_payload, scheme), budget_of(cover, scheme)
+    fits = min(budget.bytes() if budget else -1, most)
     # The fallback's costs are quicker to compute, and nearly always reach the rate's limit.
-    fits = _codable(cover, scheme.fallback, most, threads)
-    return fits if fits == most else max(fits, _codable(cover, scheme, most, threads))
+    for tried in filter(None, (scheme.fallback, scheme)):
+        if fits < most:
+            fits = max(fits, _codable(cover, tried, most, threads))
+    return fits
 
 
 def _codable(cover: Image, scheme: Scheme, most: int, threads: int) -> int:
@@ -91,7 +99,7 @@ def does_not_fit(cover: Image, cargo: Cargo, scheme: Scheme, limit: float) -> Ca
     size = f"{cargo.size} bytes" + " compressed" * cargo.content.compressed
     if cargo.stanza_bytes or cargo.decoy:
         size += " with its decoy" if cargo.decoy else " with its recipients' keys"
-    by_rate = fits == rate_limit(cover, limit, scheme.channels)
+    by_rate = fits == rate_limit(cover, limit, scheme)
     why = f"at the maximum payload of {limit:g} bpnzAC" if by_rate else "where changes are allowed"
     return CapacityError(
         f"the message is {size}, but {fits} bytes fit {why};"

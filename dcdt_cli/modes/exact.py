@@ -8,6 +8,7 @@ preamble lies in a second sample, and the inner body in a subset of the coeffici
 key chooses. Each of these strings is embedded in turn, around those before it.
 """
 
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,8 +19,10 @@ import numpy as np
 
 from dcdt_cli.coding import stc
 from dcdt_cli.coding.distortion import WET, Costs, flatten
-from dcdt_cli.coding.pruning import Pruning, choose_pruning
+from dcdt_cli.coding.pruning import UNPRUNED, Pruning, choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
+from dcdt_cli.costs.mimic import redraw
+from dcdt_cli.costs.model import Share, Start
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.content import Content
@@ -27,6 +30,7 @@ from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES, Cargo, Header, Pl
 from dcdt_cli.envelope.keys import SALT_BYTES, Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.modes import preamble
+from dcdt_cli.modes.budget import budget_of
 from dcdt_cli.modes.capacity import capacity as capacity
 from dcdt_cli.modes.capacity import coding_limit, does_not_fit, payload_of, rate_limit
 from dcdt_cli.support import keystream
@@ -55,23 +59,26 @@ class Plan:
     scheme: Scheme
     pruning: Pruning  # of the outer body, if it were alone
     samples: list[Index]  # the coefficients that carry the preamble, and any inner one
-    _costs: Costs | None  # of the planes in use, end to end
+    _costs: Costs | None  # of the planes in use, end to end, unless they must wait for the runs
 
     def embed(self, locks: Locks, height: int | None, threads: int) -> tuple[Image, Lock, int]:
         """Seal the cargo and embed it. Each try has a new lock or height, and so a new code."""
         planes = [plane.coefficients for plane in planes_of(self.cover, self.scheme.channels)]
-        cover, decoy = join(planes), self.cargo.decoy
+        decoy, in_noise = self.cargo.decoy, bool(self.scheme.carriers_in(self.cover))
+        if in_noise:
+            height = height or redraw.HEIGHT
         tries = stc.attempts(height, _body_bits(decoy or self.cargo.content), self.pruning)
         for tried, prune in tries:
             # Whoever opens a decoy sees its height, so that must not tell of a failed try.
             tried, lock = tries[0][0] if decoy else tried, locks()
-            *first, body = self._runs(lock, tried, len(cover))
-            costs, fixed = self._take_costs(threads), stc.Fixed(np.empty(0, np.intp), cover[:0])
+            *first, body = runs = self._runs(lock, tried, sum(plane.size for plane in planes))
+            cover, costs = self._take_start(runs, threads)
+            fixed = stc.Fixed(np.empty(0, np.intp), cover[:0])
             try:
                 for run in first:
                     fixed = _embed_around(fixed, run, cover, costs, prune, threads)
                 pruning = self.pruning
-                if decoy:
+                if decoy or in_noise:
                     costs.rho_p1[fixed.elements] = costs.rho_m1[fixed.elements] = WET
                     pruning = choose_pruning(costs, body.code.bits, threads)
                 found = stc.survey(body.code, cover, costs, pruning.only_if(prune), fixed, threads)
@@ -95,22 +102,27 @@ class Plan:
         runs = [_Run(start, preamble.code(len(start)), self.samples[0])]
         if decoy:
             inner_start, inner_body = frame.seal(real, lock, _INNER_HEIGHT | channels)
-            share = min(max(round(256 * len(inner_body) / (len(inner_body) + len(body))), 1), 255)
+            share = _share_of(len(inner_body), len(body))
             rest = inner_start[SALT_BYTES:] + bytes([share ^ _share_mask(lock.key)])
             code = _body_code(lock.key, len(inner_body), _INNER_HEIGHT)
             runs.append(_Run(rest, preamble.code(len(rest), inner=True), self.samples[1]))
             runs.append(_Run(inner_body, code, _subset(lock.key, share, count)))
         return [*runs, _Run(body, _body_code(outer_lock.key, len(body), height))]
 
-    def _take_costs(self, threads: int) -> Costs:
+    def _take_start(self, runs: list[_Run], threads: int) -> Start:
         """Hand the costs over, since they fill most of the memory. A retry computes them again."""
         costs, self._costs = self._costs, None
-        return costs or _costs_for(self.cover, self.cargo, self.scheme, threads)
+        if costs:
+            planes = planes_of(self.cover, self.scheme.channels)
+            return Start(join([plane.coefficients for plane in planes]), costs)
+        payload = payload_of(self.cover, self.cargo.size, self.scheme.channels)
+        shares = [Share(run.elements, run.code.bits, run.code.height) for run in runs]
+        return self.scheme.start(self.cover, payload, shares, os.urandom(32), threads)
 
 
 def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int) -> Plan:
     """Cost the cover and place the preambles, or raise CapacityError."""
-    if cargo.size <= rate_limit(cover, max_payload, scheme.channels):
+    if cargo.size <= rate_limit(cover, max_payload, scheme):
         for tried in filter(None, (scheme, scheme.fallback)):
             if found := _try_plan(cover, cargo, tried, threads):
                 return found
@@ -127,19 +139,26 @@ def _try_plan(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Plan 
         samples, pruning, own_bits = (
             alone.samples,
             alone.pruning,
-            8 * _inner_bytes(cargo.stanza_bytes),
+            8 * preamble.inner_bytes(cargo.stanza_bytes),
         )
         del alone
-    costs = _costs_for(cover, cargo, scheme, threads)
+    strides, budget = preamble.strides_for(count, cargo.bits, own_bits), budget_of(cover, scheme)
+    if budget and (best := budget.stride_for(own_bits // 8)):
+        strides.sort(key=lambda stride: stride != best)
+        if cargo.size <= budget.bytes(cargo.stanza_bytes, bool(cargo.decoy)):
+            sample = preamble.positions(count, best, inner=bool(samples))
+            return Plan(cover, cargo, scheme, UNPRUNED, [*samples, sample], None)
+
+    payload = payload_of(cover, cargo.size, scheme.channels)
+    costs = flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
     whole = choose_pruning(costs, _body_bits(cargo.content), threads)
-    for stride in preamble.strides_for(count, cargo.bits, own_bits):
+    for stride in strides:
         sample = preamble.positions(count, stride, inner=bool(samples))
         if cargo.size - cargo.stanza_bytes <= coding_limit(
             costs, whole.dry, sample, own_bits, *samples
         ):
-            return Plan(
-                cover, cargo, scheme, pruning if samples else whole, [*samples, sample], costs
-            )
+            rule, kept = pruning if samples else whole, None if budget else costs
+            return Plan(cover, cargo, scheme, rule, [*samples, sample], kept)
     return None
 
 
@@ -161,7 +180,7 @@ def places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
             yield Place(start, partial(_read_body, image, threads, None))
     salts = [read(PREAMBLE_BYTES, stride, False)[:SALT_BYTES] for stride in strides]
     for size in identity.stanza_sizes:
-        for rest in (read(_inner_bytes(size), stride, True) for stride in strides):
+        for rest in (read(preamble.inner_bytes(size), stride, True) for stride in strides):
             for salt in salts:
                 yield Place(salt + rest[:-1], partial(_read_body, image, threads, rest[-1]))
 
@@ -206,14 +225,10 @@ def _embed_around(
     return stc.Fixed(both, np.concatenate([values, fixed.values])[first])
 
 
-def _costs_for(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Costs:
-    payload = payload_of(cover, cargo.size, scheme.channels)
-    return flatten(scheme.costs_of(cover, payload, os.urandom(32), threads))
-
-
-def _inner_bytes(stanza_bytes: int) -> int:
-    """An inner preamble has no salt, and ends in a byte that gives the share of its subset."""
-    return PREAMBLE_BYTES - SALT_BYTES + stanza_bytes + 1
+def _share_of(inner: int, outer: int) -> int:
+    """The inner body's part of the coefficients, in 256ths. Rounding favours the shorter body."""
+    exact = 256 * inner / (inner + outer)
+    return math.ceil(exact) if inner < outer else math.floor(exact)
 
 
 def _subset(key: bytes, share: int, count: int) -> Index:

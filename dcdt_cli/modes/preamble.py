@@ -13,18 +13,24 @@ import numpy as np
 
 from dcdt_cli.coding.stc import Code
 from dcdt_cli.envelope.frame import PREAMBLE_BYTES
+from dcdt_cli.envelope.keys import SALT_BYTES
 from dcdt_cli.support import keystream
 from dcdt_cli.support.arrays import Index
 
 BITS = 8 * PREAMBLE_BYTES
 """The length of a preamble that has no stanza."""
 
-_HEIGHT = 12
+HEIGHT = 12
 
 
 def code(size: int, inner: bool = False) -> Code:
     """The code for a preamble of `size` bytes."""
-    return Code(_public_key("code", inner), 8 * size, _HEIGHT)
+    return Code(_public_key("code", inner), 8 * size, HEIGHT)
+
+
+def inner_bytes(stanza_bytes: int) -> int:
+    """An inner preamble has no salt, and ends in a byte that gives the share of its subset."""
+    return PREAMBLE_BYTES - SALT_BYTES + stanza_bytes + 1
 
 
 def strides(count: int) -> list[int]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from dcdt_cli.jpeg import formats, reader
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.originals.precover import Original
+from dcdt_cli.originals.precover import FreshCover, Original
 from dcdt_cli.support.errors import ImageError, UsageError
 from dcdt_cli.support.limits import MAX_PIXELS
 
@@ -48,6 +48,12 @@ def load(
     from dcdt_cli.originals import decoders
 
     return compressed(decoders.decode(data, kind), kind, quality, resize, threads, data)
+
+
+def resized_again(cover: Image, resize: int, threads: int) -> Image | None:
+    """A cover like this one at another size, if it was made from a file."""
+    data = cover._original_file if isinstance(cover, FreshCover) else b""
+    return load(data, cover.quality, resize=resize, threads=threads) if data else None
 
 
 def check_options(quality: int | None, resize: int | None) -> None:

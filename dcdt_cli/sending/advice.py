@@ -1,5 +1,8 @@
 """The advised size of a message: the most at which our best detector still errs 45% of the time.
 
+Where a message replaces rounding noise, it is the budget of modes/budget.py. The rest of this is
+about messages that change the cover.
+
 If coefficient i moves up with probability β_i, and down as often, embedding moves a detector's
 score by
 
@@ -24,6 +27,7 @@ from dcdt_cli.costs.paper.dcdt import hill_band
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.modes.budget import Budget, budget_of
 from dcdt_cli.support.arrays import Float64
 from dcdt_cli.support.threads import SMALL, spans
 
@@ -52,10 +56,25 @@ class Detectability(NamedTuple):
         return float(np.interp(bits, self.bits, self.deflections, right=np.inf))
 
 
-def advised_bytes(cover: Image, scheme: Scheme, threads: int = 1) -> int:
-    """The advised length of a message after any compression."""
+class Terms(NamedTuple):
+    """What the advised size depends on, besides the cover and the scheme."""
+
+    stanza_bytes: int = 0
+    decoy: bool = False
+    height: int | None = None
+
+    def within(self, budget: Budget) -> int:
+        """The advised size in a cover with this budget."""
+        return max(budget.bytes(*self) - self.stanza_bytes, 0)
+
+
+def advised_bytes(cover: Image, scheme: Scheme, terms: Terms, threads: int = 1) -> int:
+    """The advised length of a message and any decoy, after any compression."""
+    if budget := budget_of(cover, scheme):
+        return terms.within(budget)
     bits, deflections = Detectability.of(cover, scheme, threads)
-    return max(int(np.interp(ALLOWED_DEFLECTION, deflections, bits)) // 8 - FRAMING_BYTES, 0)
+    allowed = int(np.interp(ALLOWED_DEFLECTION, deflections, bits)) // 8
+    return max(allowed - FRAMING_BYTES - terms.stanza_bytes, 0)
 
 
 def exposure_curve(cover: Image, threads: int = 1) -> tuple[Float64, Float64]:

@@ -30,20 +30,15 @@ class Part(NamedTuple):
 
 def sizes_of(profiles: Sequence[Profile], stanza_bytes: int) -> AlbumSizes:
     """How long a message fits in some covers and is advised, if each lead has a stanza too."""
-    sizes = _album(profiles, stanza_bytes).sizes()
+    sizes = Album(profiles, stanza_bytes).sizes()
     stanzas = stanza_bytes * min(len(profiles), MOST_LEADS)
     return sizes._replace(advised_bytes=max(sizes.advised_bytes - stanzas, 0))
-
-
-def _album(profiles: Sequence[Profile], stanza_bytes: int) -> Album:
-    """Any cover may turn out to carry a lead, so each keeps room for a stanza."""
-    return Album([one._replace(capacity=max(one.capacity - stanza_bytes, 0)) for one in profiles])
 
 
 def divide(profiles: Sequence[Profile], settings: Settings) -> list[Part]:
     """Cut the message into a part for each cover. Raises CapacityError or HazardError for all."""
     whole, stanza_bytes = with_kind(settings.cargo.content), settings.stanza_bytes
-    album, size = _album(profiles, stanza_bytes), len(whole.packed) - 1
+    album, size = Album(profiles, stanza_bytes), len(whole.packed) - 1
     advised = sizes_of(profiles, stanza_bytes).advised_bytes
     if size > album.capacity_bytes:
         raise CapacityError(

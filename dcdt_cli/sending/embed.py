@@ -13,7 +13,7 @@ from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.modes.table import DEFAULT_MODE, MODES, find
-from dcdt_cli.sending import advice, hazards
+from dcdt_cli.sending import advice, hazards, outlook
 from dcdt_cli.sending.report import EmbedReport, Report, Stego
 from dcdt_cli.support import progress
 from dcdt_cli.support.errors import DcdtError, Hazard, HazardError, ImageError, NoMessageError
@@ -85,8 +85,11 @@ def embed_message(
 ) -> Stego:
     """Hide the whole message. Raises CapacityError or HazardError before any lock is needed."""
     cargo = settings.cargo
-    advised = max(advice.advised_bytes(cover, scheme, threads) - cargo.stanza_bytes, 0)
-    too_long = hazards.of_size(cargo.size - cargo.stanza_bytes, advised)
+    size = cargo.size - cargo.stanza_bytes
+    terms = advice.Terms(cargo.stanza_bytes, bool(cargo.decoy), settings.height)
+    advised = advice.advised_bytes(cover, scheme, terms, threads)
+    instead = outlook.remedy(cover, scheme, size, terms, threads) if size > advised else ""
+    too_long = hazards.of_size(size, advised, instead)
     found = (*hazards.of_cover(cover), *too_long, *settings.hazards)
     load = Load(cargo, len(settings.message.answer().data), advised, found)
     # By now a key that is being derived has given its memory back, which the costs can reuse.

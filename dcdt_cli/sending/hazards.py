@@ -93,9 +93,13 @@ def of_cover(cover: Image) -> Iterator[Hazard]:
         yield STALE_POINTER
 
 
-def of_size(packed_bytes: int, advised_bytes: int) -> Iterator[Hazard]:
-    """The hazard of a message that is longer than is advised for one cover."""
-    remedy = "shorten it, use a larger or busier photo, or give several photos and --spread"
+def of_size(packed_bytes: int, advised_bytes: int, instead: str = "") -> Iterator[Hazard]:
+    """The hazard of a message that is longer than is advised for one cover.
+
+    `instead` is a remedy that is known to suit this cover.
+    """
+    remedy = instead or "use a larger or busier photo"
+    remedy += ", shorten the message, or give several photos and --spread"
     return _too_long(packed_bytes, advised_bytes, remedy)
 
 

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from dcdt_cli.costs.mimic.carriers import why_none
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes.table import DEFAULT_MODE, MODES
 from dcdt_cli.sending import advice, hazards
+from dcdt_cli.sending.outlook import Alternative, alternatives
 from dcdt_cli.support.errors import Hazard
 
 
@@ -29,6 +31,13 @@ class Inspection:
         The names of the cover's hazards.
     details : tuple of Hazard
         The same hazards, each with its cause and its remedy.
+    method : str
+        The method that `embed` would use.
+    why_not_mimic : str or None
+        Why the cover has no rounding noise for a message to replace, if it has none.
+    alternatives : tuple
+        What a higher quality or a larger size would give. Each has `resize`, `quality` and
+        `advised_bytes`.
     """
 
     width: int
@@ -37,6 +46,9 @@ class Inspection:
     capacity_bytes: int
     advised_bytes: int
     details: tuple[Hazard, ...]
+    method: str
+    why_not_mimic: str | None
+    alternatives: tuple[Alternative, ...]
 
     @property
     def hazards(self) -> list[str]:
@@ -47,12 +59,21 @@ class Inspection:
         """The keys for JSON."""
         sizes = {name: value for name, value in vars(self).items() if name != "details"}
         remedies = {hazard.name: hazard.remedy for hazard in self.details}
-        return sizes | {"hazards": self.hazards, "remedies": remedies}
+        others = [other._asdict() for other in self.alternatives]
+        return sizes | {"alternatives": others, "hazards": self.hazards, "remedies": remedies}
 
 
-def inspect(cover: Image, scheme: Scheme, max_payload: float, threads: int) -> Inspection:
-    """Judge a cover for a message embedded by `scheme`."""
-    fits = max(MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads), 0)
-    advised = min(advice.advised_bytes(cover, scheme, threads), fits)
+def inspect(
+    cover: Image, scheme: Scheme, max_payload: float, stanza_bytes: int, threads: int
+) -> Inspection:
+    """Judge a cover for a message embedded by `scheme`, beside the keys of any recipients."""
+    fits = max(MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads) - stanza_bytes, 0)
+    terms = advice.Terms(stanza_bytes)
+    advised = min(advice.advised_bytes(cover, scheme, terms, threads), fits)
     found = tuple(hazards.of_cover(cover))
-    return Inspection(cover.width, cover.height, cover.quality, fits, advised, found)
+    why_not: str | None = None
+    others: tuple[Alternative, ...] = ()
+    if scheme.traits.replaces_noise:
+        why_not, others = why_none(cover), tuple(alternatives(cover, advised, terms, threads))
+    size = cover.width, cover.height, cover.quality
+    return Inspection(*size, fits, advised, found, scheme.name_on(cover), why_not, others)

@@ -23,7 +23,8 @@ class Report:
         """Compare a cover with the stego image that carries `bits`."""
         nzac = count_nzac(planes_of(cover, scheme.channels))
         exponent = scheme.exponent_at(cover.quality)
-        return cls(bits, bits / max(nzac, 1), count_changes(cover, stego), scheme.name, exponent)
+        changes = count_changes(cover, stego)
+        return cls(bits, bits / max(nzac, 1), changes, scheme.name_on(cover), exponent)
 
     def fields(self) -> dict[str, Any]:
         """The keys for JSON."""

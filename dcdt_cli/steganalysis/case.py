@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from dcdt_cli.costs.mimic.carriers import why_none
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.costs.simulation import image_key, simulate
 from dcdt_cli.jpeg.image import Image, planes_of
@@ -121,6 +122,8 @@ class Case:
             if self._form(stego) != self._form(cover):
                 raise ImageError("its stego image has another size or quality")
             return stego
+        if self.scheme.traits.replaces_noise and (why := why_none(cover)):
+            raise ImageError(f"{self.scheme.name} finds no rounding noise to replace: {why}")
         if self.coded:
             key = image_key(cover, self.seed)
             return embed_random(cover, self.scheme, self.payload, self.height, key)

@@ -1,14 +1,15 @@
 """Embedding random bits with the real code, to measure what it loses against the simulator."""
 
 from dcdt_cli.coding import stc
-from dcdt_cli.coding.distortion import flatten
 from dcdt_cli.coding.payload import payload_bits
 from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
+from dcdt_cli.costs.mimic import redraw
+from dcdt_cli.costs.model import Share
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.support import keystream
-from dcdt_cli.support.arrays import join, unjoin
+from dcdt_cli.support.arrays import unjoin
 from dcdt_cli.support.errors import CapacityError
 
 
@@ -19,10 +20,12 @@ def embed_random(
     bits = payload_bits(cover, payload, scheme.channels)
     bits += bits % 2
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
-    values = join(planes).copy()
     if not bits:
-        return with_coefficients(cover, unjoin(values, planes))
-    costs = flatten(scheme.costs_of(cover, payload, key))
+        return with_coefficients(cover, planes)
+    if scheme.carriers_in(cover):
+        height = height or redraw.HEIGHT
+    start, costs = scheme.start(cover, payload, [Share(None, bits, height)], key)
+    values = start.copy()
     message = keystream.words(keystream.subkey(key, "message"), bits, "u1")
     message &= 1
     pruning = choose_pruning(costs, bits)

@@ -14,7 +14,7 @@ from dcdt_cli.commands.common.parsing import (
     option,
     several,
 )
-from dcdt_cli.costs.methods import MESSAGE_METHOD, METHODS, PAPER_METHOD
+from dcdt_cli.costs.methods import MESSAGE_METHOD, METHODS, NOISE_METHOD, PAPER_METHOD
 from dcdt_cli.costs.paper import dependent
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.originals.load import RESIZE_QUALITY
@@ -44,7 +44,7 @@ _quality = option(
     metavar="Q",
     section=COVERS,
     help="Compress the picture afresh at this JPEG quality. This takes PNG, TIFF and other"
-    " formats too, and is safest with an original that has never been a JPEG.",
+    " formats too, and does best with an original that has never been a JPEG.",
 )
 _resize = option(
     "--resize",
@@ -52,8 +52,8 @@ _resize = option(
     metavar="PIXELS",
     section=COVERS,
     help="Scale the picture down to this long side, drop its metadata, and compress it afresh at"
-    f" quality {RESIZE_QUALITY}. This makes the safest covers. It takes JPEG, HEIC, PNG, TIFF, BMP,"
-    " WebP and AVIF.",
+    f" quality {RESIZE_QUALITY}. A message can then replace the rounding noise. It takes JPEG,"
+    " HEIC, PNG, TIFF, BMP, WebP and AVIF.",
 )
 _strip_metadata = option(
     "--strip-metadata",
@@ -134,7 +134,10 @@ channels = option(
 
 
 _research_method = _method(PAPER_METHOD)
-_message_method = _method(f"{MESSAGE_METHOD}, or with --exponent {PAPER_METHOD}")
+_message_method = _method(
+    f"{NOISE_METHOD} where the cover has rounding noise, or else {MESSAGE_METHOD};"
+    f" with --exponent, {PAPER_METHOD}"
+)
 _costing = several(exponent, method_parameters, _spatial_cost, _side_informed)
 _changing = several(_resize, _quality, _strip_metadata, _costing, _costs, channels)
 

@@ -11,7 +11,7 @@ from dcdt_cli.support.errors import Hazard
 _WIDTH = 80
 _BASIS = (
     "The advised size is an estimate. It rests on how dcdt's own detectors fared on other photos,"
-    " with a margin for stronger ones, and it holds only for a cover without hazards."
+    " and it holds only for a cover without hazards."
 )
 
 
@@ -41,6 +41,11 @@ def _one(path: str, found: Inspection) -> Iterator[str]:
     yield f"  Size      {found.width} x {found.height} pixels, JPEG quality {found.quality}"
     yield f"  Advised   {_advice(found)}"
     yield f"  Capacity  {found.capacity_bytes:,} bytes would fit"
+    yield from _wrapped(_method(found), "  Method    ")
+    for number, other in enumerate(found.alternatives):
+        label = "            " if number else "  Or with   "
+        options = f"--resize {other.resize} --quality {other.quality}"
+        yield f"{label}{options}: up to {other.advised_bytes:,} bytes"
     for hazard in found.details:
         yield from _explained(hazard, "  Hazard    ")
 
@@ -77,6 +82,12 @@ def _advice(found: Inspection) -> str:
     return f"up to {found.advised_bytes:,} bytes, to be hard to detect"
 
 
+def _method(found: Inspection) -> str:
+    if not found.why_not_mimic:
+        return found.method
+    return f"{found.method}. The cover has no rounding noise to replace: {found.why_not_mimic}."
+
+
 def _verdict(found: Inspection) -> str:
     if found.details:
         return "not a good cover as it is"
@@ -86,6 +97,9 @@ def _verdict(found: Inspection) -> str:
 
 
 def _explained(hazard: Hazard, label: str) -> list[str]:
-    text = f"{label}{hazard.name}: {hazard.cause}. Remedy: {hazard.remedy}."
+    return _wrapped(f"{hazard.name}: {hazard.cause}. Remedy: {hazard.remedy}.", label)
+
+
+def _wrapped(text: str, label: str) -> list[str]:
     indent = " " * (len(label) if label.startswith(" ") else 2)
-    return textwrap.wrap(text, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+    return textwrap.wrap(label + text, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)

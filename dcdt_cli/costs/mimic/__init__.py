@@ -1,0 +1,1 @@
+"""mimic: a message in place of the rounding noise of a cover that was compressed here."""
