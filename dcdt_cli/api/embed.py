@@ -1,5 +1,6 @@
 """Hiding a message in an image, or in each of some files."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -217,6 +218,9 @@ def embed_paths(
     """
     arguments = paths_in(covers)
     read = [message_file, passphrase_file, decoy_file, decoy_passphrase_file]
+    # An iterator can be gone through only once.
+    recipients_files = None if recipients_files is None else listed(recipients_files)
+    attach = list(attach) if isinstance(attach, Iterator) else attach
     read += listed(recipients_files)
     check_stdin_once(*arguments, *map(path_in, read))
     known_hazards = options.pop("known_hazards", ())

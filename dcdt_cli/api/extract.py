@@ -173,7 +173,8 @@ def extract_paths(
     [{'file': 'cover.stego.jpg', 'bytes': 5, 'kind': 'text', 'message': b'hello'}]
     """
     arguments = paths_in(stegos)
-    read = [passphrase_file, *listed(identities)]
+    identities = listed(identities)
+    read = [passphrase_file, *identities]
     check_stdin_once(*arguments, *map(path_in, read))
     unlock = options.pop("unlock", None)
     misread, just_one = options.pop("misread", None), options.pop("just_one", False)

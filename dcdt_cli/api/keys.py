@@ -68,10 +68,12 @@ def identity_file(pair: dict[str, str]) -> str:
 def public_keys_of(recipients: Recipients, recipients_files: Paths | None) -> Recipient | None:
     """The recipient that stands for all the public keys, if there are any."""
     texts, paths = listed(recipients), listed(recipients_files)
-    if not texts and not paths:
-        if recipients is not None and recipients_files is None:
-            raise UsageError("the list of recipients is empty")
+    if recipients is None and recipients_files is None:
         return None
+    if (
+        not texts and not paths
+    ):  # The caller meant to encrypt, so going on would expose the message.
+        raise UsageError("the list of recipients is empty")
     from dcdt_cli.envelope import key_text, x25519
 
     keys = []
@@ -119,11 +121,12 @@ def identity_of(
     passphrase: Typed | None, identities: Paths | None, unlock: Callable[[str], str] | None = None
 ) -> Question[Identity]:
     """Who opens a message. The passphrase also opens a locked key, or else `unlock` asks for it."""
+    sources = listed(identities)
 
     def make() -> Identity:
         text = None if passphrase is None else _asked(passphrase)
         shared = Anyone() if text is None else Passphrase(text)
-        if not (sources := listed(identities)):
+        if not sources:
             return shared
         from dcdt_cli.envelope import key_text, x25519
 
@@ -132,7 +135,7 @@ def identity_of(
         keys = x25519.SecretKeys(key for some in found for key in some)
         return keys if text is None else Either(keys, shared)
 
-    return Question(make, now=not callable(passphrase))
+    return Question(make, now=not callable(passphrase) and not (sources and unlock))
 
 
 def passphrase_from(

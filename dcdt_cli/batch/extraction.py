@@ -67,6 +67,8 @@ def extract_each(
     tasks = [Task(source) for source in inputs]
     if delivery.output is not None:
         tasks = per_image.plan(batch, inputs, [Destination(delivery.output, ".bin")])
+        for task in tasks:  # A cover may give way to its own output, but a stego image may not.
+            outputs.check_not_read(task.outputs, [task.source.path])
     extract = partial(_extract, keyring, delivery, batch.threads_for(len(tasks)))
     if delivery.into is None:
         per_image.execute(batch, tasks, Input.read, extract, "extract", questions=[keyring.main])

@@ -80,7 +80,8 @@ def embed(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     )
     _resolve_message(options, console)
     # `embed -p a.jpg b.jpg` makes "a.jpg" the passphrase, which is hardly ever meant.
-    if options["passphrase"] not in (None, PROMPT) and os.path.exists(options["passphrase"]):
+    typed = {options["passphrase"], options["decoy_passphrase"]} - {None, PROMPT}
+    if any(map(os.path.exists, typed)):
         options["known_hazards"] = (hazards.PASSPHRASE_IS_FILE,)
     key_options.resolve(options, is_new=True)
 
@@ -101,16 +102,17 @@ def _resolve_message(options: dict[str, Any], console: Console) -> None:
         raise UsageError(
             "give only one of -m, --text and --attach; to send a note with files, attach it too"
         )
-    if options["decoy_text"] == PROMPT:
-        hint = "give the text after it"
-        options["decoy_text"] = partial(terminal.ask, "Decoy's text: ", "--decoy-text", hint)
-    if options["text"] == PROMPT:
-        options["text"] = partial(terminal.ask, "Text: ", "--text", "give the text after it")
-    elif options["text"] and os.path.isfile(options["text"]):
-        console.warn(
-            "the value of --text names a file, and only that name is hidden;"
-            " put a bare --text after the covers, or give --attach to hide the file"
-        )
+    for name, flag, prompt, instead in [
+        ("text", "--text", "Text: ", "--attach"),
+        ("decoy_text", "--decoy-text", "Decoy's text: ", "--decoy"),
+    ]:
+        if options[name] == PROMPT:
+            options[name] = partial(terminal.ask, prompt, flag, "give the text after it")
+        elif options[name] and os.path.isfile(options[name]):
+            console.warn(
+                f"the value of {flag} names a file, and only that name is hidden;"
+                f" put a bare {flag} after the covers, or give {instead} to hide the file"
+            )
 
 
 def _show(

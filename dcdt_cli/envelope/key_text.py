@@ -16,12 +16,14 @@ from nacl import bindings
 
 from dcdt_cli.envelope.x25519 import KEY_BYTES, is_usable
 from dcdt_cli.support.errors import NoMessageError, UsageError
+from dcdt_cli.support.text import SECRET_KEY
 
 _PUBLIC, _SECRET = "age", "age-secret-key-"
 _KINDS = "dcdt takes age1… keys, as `dcdt keygen` makes them, and ssh-ed25519 keys"
 _MISTYPED = "the key is mistyped or cut short, since its checksum fails; copy it again"
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\x1a]")
 _SSH_PUBLIC = re.compile(r"(?:^|\s)((?:ssh|ecdsa|sk)-[\w@.-]+)(?:\s+(\S+))?")
+_ANY_PUBLIC = re.compile(r"age1[a-z0-9]{50}|\sAAAA[\w+/]{40}", re.IGNORECASE)
 _PEM = re.compile(r"-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \1-----", re.DOTALL)
 _SSH_SECRET = "OPENSSH PRIVATE KEY"
 _UNLOCKED = b"openssh-key-v1\0\0\0\0\4none"
@@ -29,7 +31,7 @@ _UNLOCKED = b"openssh-key-v1\0\0\0\0\4none"
 
 def holds_secret(text: str) -> bool:
     """Whether some text is, or has in it, a secret key of any kind."""
-    return bool(re.search("SECRET-KEY-1|PRIVATE KEY|AGE-PLUGIN-", text.upper()))
+    return bool(SECRET_KEY.search(text) or re.search("PRIVATE KEY|AGE-PLUGIN-", text))
 
 
 def public_text(key: bytes) -> str:
@@ -51,10 +53,12 @@ def public_keys(text: str, source: str) -> list[bytes]:
                 f"{place}: this is a secret key, which must stay with its owner; give the public"
                 " one, which starts with age1 or is in the .pub file"
             )
-        if ssh := _SSH_PUBLIC.search(line):
-            found = [_ssh_public(ssh[1], ssh[2] or "", place)]
-        else:
+        if not (ssh := _SSH_PUBLIC.search(line)):
             found = [_decoded(word, _PUBLIC, place) for word in _words(line)]
+        elif _ANY_PUBLIC.search(line[: ssh.start()] + " " + line[ssh.end() :]):
+            raise UsageError(f"{place}: an SSH key needs a line of its own")
+        else:  # Options may come before it, and its owner's name after it.
+            found = [_ssh_public(ssh[1], ssh[2] or "", place)]
         if not all(map(is_usable, found)):
             raise UsageError(f"{place}: no secret key goes with this key, so it protects nothing")
         keys += found
@@ -79,15 +83,15 @@ def secret_keys(text: str, source: str, unlock: Callable[[str], str]) -> list[by
 
 
 def _lines(text: str, source: str) -> Iterator[tuple[str, str]]:
-    """Each line that is neither blank nor a comment, after the words that say where it is."""
+    """Each line that has more than a comment, without that, after the words that say where it is."""
     lines = _INVISIBLE.sub("", text).splitlines()
-    for number, line in enumerate(map(str.strip, lines), 1):
-        if line and not line.startswith("#"):
+    for number, line in enumerate((line.partition("#")[0].strip() for line in lines), 1):
+        if line:
             yield f"{source}, line {number}" if len(lines) > 1 else source, line
 
 
 def _words(line: str) -> list[str]:
-    return re.findall(r"""[^\s,;"']+""", line.partition("#")[0])
+    return re.findall(r"""[^\s,;"']+""", line)
 
 
 def _encoded(prefix: str, key: bytes) -> str:

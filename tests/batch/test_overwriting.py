@@ -95,6 +95,7 @@ def test_attachments_that_the_volume_takes_for_one_are_both_kept(cli, here, volu
         "embed cover.jpg --attach . -o cover.jpg",
         "embed cover.jpg --text a --method mine.py:costs -o mine.py",
         "cost cover.jpg --spatial-cost costs -o costs/cover.npy",
+        "extract cover.jpg -o cover.jpg",
         "features covers costs/cover.npz --detector dctr -o costs/cover.npz",
         "evaluate covers --detector rounding --csv covers/00.jpg",
         "tune-p covers --detector rounding -o covers/00.jpg",

@@ -76,6 +76,14 @@ def test_strict_writes_only_the_covers_without_a_hazard(cli, album, here):
     assert "[no-passphrase]" in cli("embed album/c.jpg -m msg.bin --strict", status=6).err
 
 
+def test_strict_stops_a_whole_album_for_the_hazard_of_one_cover(cli, album, here):
+    (here / "album/c.jpg").write_bytes(jpeg(GRAVEL, quality=95))
+    words = "embed album/c.jpg --spread -m msg.bin -p key --strict -o out/"
+    assert "[location]" in cli(words, "album/a.jpg", status=6).err
+    assert list((here / "out").iterdir()) == []
+    cli(words, "album/b.jpg")
+
+
 def test_a_passphrase_that_names_a_file_is_pointed_out(cli, album):
     assert "[passphrase-is-file]" in cli("embed -m msg.bin -p album/b.jpg album/c.jpg").err
     assert cli("extract album/c.stego.jpg -p album/b.jpg").data == b"at noon"

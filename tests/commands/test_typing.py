@@ -57,10 +57,11 @@ def test_a_prompt_without_a_terminal_does_not_wait(here):
     [
         (b"one\rtwo\r\nthree", b"one\ntwo\nthree"),
         (b"\x1b[200~one\r\x15two\r\x1b[201~", b"one\n\x15two\n"),
+        ([b"one\r", b"two\r", b"three"], b"one\ntwo\nthree"),
         (b"ab" * 9000, b"ab" * 9000),
         ("no\x15at nine\x17noo\u4e16\x7fn".encode(), b"at noon"),
     ],
-    ids=["lines", "marked paste", "long line", "editing"],
+    ids=["lines", "marked paste", "slow paste", "long line", "editing"],
 )
 def test_the_text_prompt_hides_all_of_a_paste(here, typed, text):
     unread = []

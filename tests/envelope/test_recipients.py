@@ -144,6 +144,18 @@ def test_the_slots_look_random_and_say_nothing_of_who_is_where():
     assert {identity.unwrap(*lock[:2]).index(lock.key) for lock in locks} == {0, 1, 2, 3}
 
 
+def test_spare_slots_are_all_different():
+    recipient = x25519.PublicKeys(x25519.public_key(os.urandom(32)) for _ in range(5))
+    salt, stanza, *_ = recipient.wrap(os.urandom(16))
+    assert len({salt, *(stanza[start : start + 16] for start in range(32, 144, 16))}) == 8
+
+
+def test_an_albums_advised_size_allows_for_the_keys(pair):
+    covers = [dcdt.read(jpeg(np.tile(photo(256, 256, left=n), (3, 3)), quality=95)) for n in (0, 9)]
+    plain, keyed = (dcdt.capacity_spread(covers, recipients=to) for to in (None, pair["recipient"]))
+    assert plain.advised_bytes - 2 * 32 == keyed.advised_bytes > 0
+
+
 def test_a_change_to_any_slot_changes_the_key():
     secrets = [os.urandom(32) for _ in range(2)]
     lock = x25519.PublicKeys(map(x25519.public_key, secrets)).wrap(bytes(16))
@@ -255,3 +267,36 @@ def test_a_wrong_key_gets_its_cause_and_no_secret_is_shown(cli, here, pair):
         "extract cover.jpg -i",
     ):
         assert secret[32:50] not in cli(words, typo(secret), status=2).err
+
+
+def test_a_comment_is_never_taken_for_a_key(here, pair):
+    ssh = ssh_files(ed25519.Ed25519PrivateKey.generate())[1].strip()
+    for comment in (f"replaces {ssh}", "Bob's ssh-less laptop", "the PRIVATE KEY is at home"):
+        keys = key_text.public_keys(f"{pair['recipient']} # {comment}", "")
+        assert list(map(key_text.public_text, keys)) == [pair["recipient"]]
+        assert len(key_text.secret_keys(f"{pair['identity']} # {comment}", "", None)) == 1
+    for line in (f"{ssh}, {pair['recipient']}", f"{pair['recipient']} {ssh}", ssh + ssh):
+        with pytest.raises(dcdt.UsageError, match="a line of its own"):
+            key_text.public_keys(line, "")
+
+
+def test_files_may_come_from_an_iterator_and_an_empty_one_exposes_nothing(here, pair):
+    (here / "a.pub").write_text(pair["recipient"])
+    (here / "a.key").write_text(pair["identity"])
+    dcdt.embed_paths("cover.jpg", attach=here.glob("*.bin"), recipients_files=here.glob("*.pub"))
+    (found,) = dcdt.extract_paths("cover.stego.jpg", identities=here.glob("*.key"))
+    assert found["message"] == bytes(range(100))
+    for empty in ({"recipients": []}, {"recipients_files": here.glob("*.absent")}):
+        with pytest.raises(dcdt.UsageError, match="is empty"):
+            dcdt.embed_paths("cover.jpg", text="secret", **empty)
+
+
+def test_a_secret_key_in_the_wrong_place_is_not_repeated(cli, pair):
+    key = pair["identity"]
+    for words, status in [
+        (f"extract cover.jpg -i {key.replace('KEY-', 'KEY')}", 2),
+        (f"extract {key} --list", 3),
+        (f"extract cover.jpg --passphrase-file {key.lower()}", 2),
+        (f"embed cover.jpg -m {key}", 2),
+    ]:
+        assert key[20:40] not in cli(words, status=status).err.upper()

@@ -6,6 +6,7 @@ import pytest
 from samples import change, cover, jpeg, photo, random_bytes
 
 import dcdt_cli as dcdt
+from dcdt_cli.coding import trellis
 from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.keys import Known
 from dcdt_cli.envelope.passphrase import Passphrase
@@ -69,6 +70,18 @@ def test_the_decoy_has_the_place_and_the_header_that_it_would_have_alone(real, d
     assert seen_by("decoy", together) == seen_by("decoy", alone) is not None
 
 
+def test_failed_tries_do_not_raise_the_decoys_height(monkeypatch):
+    solve, failures = trellis.solve, [trellis.UnsolvableError] * 3
+
+    def fail_at_first(*arguments):
+        if failures:
+            raise failures.pop()
+        return solve(*arguments)
+
+    monkeypatch.setattr(trellis, "solve", fail_at_first)
+    assert with_decoy(cover(), b"noon", b"milk", height=8).report.height == 8
+
+
 def test_extracting_a_decoy_does_the_work_of_any_message(derivations, monkeypatch):
     read, sizes = exact._read, []
     monkeypatch.setattr(
@@ -123,3 +136,10 @@ def test_both_are_read_back(monkeypatch, lost):
 )
 def test_mistakes(cli, words, cause):
     assert cause in cli(f"embed cover.jpg -m msg.bin {words}", status=2).err
+
+
+def test_the_decoy_gets_the_warnings_of_the_real_message(cli):
+    words = "embed cover.jpg -f --text a -p real --decoy-passphrase"
+    assert "[passphrase-is-file]" in cli(f"{words} msg.bin --decoy-text b").err
+    assert "only that name is hidden" in cli(f"{words} decoy --decoy-text msg.bin").err
+    assert "[empty-message]" in cli(f"{words} decoy --decoy /dev/null").err

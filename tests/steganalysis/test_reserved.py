@@ -20,9 +20,8 @@ def test_the_networks_own_covers_are_never_tested(cli, here, monkeypatch):
         classify, "train_and_test", lambda *a: outcomes.append(real(*a)) or outcomes[-1]
     )
 
-    cli(
-        "evaluate covers --detector cnn --detector rounding --network network.npz --classifier linear -j 1"
-    )
+    words = "evaluate covers --detector cnn --detector rounding --network network.npz"
+    cli(f"{words} --classifier linear -j 1")
     with_network, without = (np.isfinite(found.scores).any(axis=(0, 1)) for found in outcomes)
     assert np.flatnonzero(~with_network).tolist() == learnt
     assert without[learnt].all()

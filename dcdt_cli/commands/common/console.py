@@ -10,7 +10,7 @@ from typing import Any
 from dcdt_cli.batch import bars
 from dcdt_cli.batch.runner import Row
 from dcdt_cli.support.errors import DcdtError, UsageError
-from dcdt_cli.support.text import printable
+from dcdt_cli.support.text import SECRET_KEY, printable
 
 CUT_OFF_STATUS = 141
 """What a shell reports for any program that a closed pipe has ended."""
@@ -25,9 +25,10 @@ def aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def note(text: str) -> None:
-    """Print a line on standard error."""
+    """Print a line on standard error, without any secret key that was given for a file's name."""
+    text = SECRET_KEY.sub("[a secret key]", printable(text))
     with contextlib.suppress(OSError), bars.cleared():
-        print(f"dcdt: {printable(text)}", file=sys.stderr, flush=True)
+        print(f"dcdt: {text}", file=sys.stderr, flush=True)
 
 
 def error(text: str) -> None:

@@ -34,6 +34,10 @@ def passphrase(is_new: bool) -> Decorator:
     )
 
 
+def _none_if_empty(_: object, __: object, values: tuple[str, ...]) -> tuple[str, ...] | None:
+    return values or None
+
+
 recipients = several(
     option(
         "-r",
@@ -41,6 +45,7 @@ recipients = several(
         "recipients",
         multiple=True,
         metavar="KEY",
+        callback=_none_if_empty,
         section=KEYS,
         help="Encrypt to this public key, age1… or ssh-ed25519 …, and not with a passphrase. It may"
         " be repeated.",
@@ -49,6 +54,7 @@ recipients = several(
         "-R",
         "--recipients-file",
         "recipients_files",
+        callback=_none_if_empty,
         type=PATH,
         multiple=True,
         metavar="FILE",
