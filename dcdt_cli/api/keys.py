@@ -70,9 +70,7 @@ def public_keys_of(recipients: Recipients, recipients_files: Paths | None) -> Re
     texts, paths = listed(recipients), listed(recipients_files)
     if recipients is None and recipients_files is None:
         return None
-    if (
-        not texts and not paths
-    ):  # The caller meant to encrypt, so going on would expose the message.
+    if not texts and not paths:  # To go on would expose a message that was meant to be encrypted.
         raise UsageError("the list of recipients is empty")
     from dcdt_cli.envelope import key_text, x25519
 

@@ -83,7 +83,7 @@ def secret_keys(text: str, source: str, unlock: Callable[[str], str]) -> list[by
 
 
 def _lines(text: str, source: str) -> Iterator[tuple[str, str]]:
-    """Each line that has more than a comment, without that, after the words that say where it is."""
+    """The words that say where each line is, and the line. Comments and blanks are left out."""
     lines = _INVISIBLE.sub("", text).splitlines()
     for number, line in enumerate((line.partition("#")[0].strip() for line in lines), 1):
         if line:

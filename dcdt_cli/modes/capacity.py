@@ -95,7 +95,8 @@ def does_not_fit(cover: Image, cargo: Cargo, scheme: Scheme, limit: float) -> Ca
             " use a larger photo with more detail"
         )
     if cargo.size <= fits:
-        return CapacityError("the cover has too little room for these keys; use a larger photo")
+        beside = "its decoy" if cargo.decoy else "its recipients' keys"
+        return CapacityError(f"the message does not fit beside {beside}; use a larger photo")
     size = f"{cargo.size} bytes" + " compressed" * cargo.content.compressed
     if cargo.stanza_bytes or cargo.decoy:
         size += " with its decoy" if cargo.decoy else " with its recipients' keys"

@@ -78,7 +78,7 @@ class Plan:
                 for run in first:
                     fixed = _embed_around(fixed, run, cover, costs, prune, threads)
                 pruning = self.pruning
-                if decoy or in_noise:
+                if decoy or in_noise or self.cargo.stanza_bytes:
                     costs.rho_p1[fixed.elements] = costs.rho_m1[fixed.elements] = WET
                     pruning = choose_pruning(costs, body.code.bits, threads)
                 found = stc.survey(body.code, cover, costs, pruning.only_if(prune), fixed, threads)
@@ -142,7 +142,8 @@ def _try_plan(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Plan 
             8 * preamble.inner_bytes(cargo.stanza_bytes),
         )
         del alone
-    strides, budget = preamble.strides_for(count, cargo.bits, own_bits), budget_of(cover, scheme)
+    strides = preamble.strides_for(count, cargo.bits, own_bits, bool(cargo.stanza_bytes))
+    budget = budget_of(cover, scheme)
     if budget and (best := budget.stride_for(own_bits // 8)):
         strides.sort(key=lambda stride: stride != best)
         if cargo.size <= budget.bytes(cargo.stanza_bytes, bool(cargo.decoy)):
@@ -165,7 +166,7 @@ def _try_plan(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Plan 
 def places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
     """What each sample would hold if it held a preamble: first the outer ones, then the inner."""
     luma = planes_of(image)[0].coefficients.ravel()
-    strides = preamble.strides(len(luma))
+    strides = partial(preamble.strides, len(luma))
 
     @cache
     def sample(stride: int, inner: bool) -> Int16:
@@ -175,12 +176,14 @@ def places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
         return _read(preamble.code(size, inner), sample(stride, inner), threads)
 
     for size in identity.stanza_sizes:
-        for stride in strides:
+        for stride in strides(size > 0):
             start = read(PREAMBLE_BYTES + size, stride, False)
             yield Place(start, partial(_read_body, image, threads, None))
-    salts = [read(PREAMBLE_BYTES, stride, False)[:SALT_BYTES] for stride in strides]
+    salts = [read(PREAMBLE_BYTES, stride, False)[:SALT_BYTES] for stride in strides()]
     for size in identity.stanza_sizes:
-        for rest in (read(preamble.inner_bytes(size), stride, True) for stride in strides):
+        for rest in (
+            read(preamble.inner_bytes(size), stride, True) for stride in strides(size > 0)
+        ):
             for salt in salts:
                 yield Place(salt + rest[:-1], partial(_read_body, image, threads, rest[-1]))
 

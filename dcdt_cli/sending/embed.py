@@ -61,7 +61,8 @@ class Settings:
     @property
     def hazards(self) -> tuple[Hazard, ...]:
         """The hazards that do not depend on the cover."""
-        found = hazards.of_message(self.message.answer().data, self.encrypted)
+        shortest = min((one.answer().data for one in (self.message, self.decoy) if one), key=len)
+        found = hazards.of_message(shortest, self.encrypted)
         return (*found, *self.known_hazards)
 
     def locks(self, threads: int) -> Locks:

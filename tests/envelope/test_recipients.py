@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 from conftest import require
 from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
-from samples import cover, jpeg, photo, random_bytes, ssh_files
+from samples import change, cover, jpeg, photo, random_bytes, ssh_files
 from scipy.stats import binomtest, chisquare
 
 import dcdt_cli as dcdt
 from dcdt_cli.envelope import key_text, passphrase, x25519
+from dcdt_cli.modes import preamble
 
 P, A = 2**255 - 19, 486662
 ORDER = 2**252 + 27742317777372353535851937790883648493
@@ -300,3 +301,15 @@ def test_a_secret_key_in_the_wrong_place_is_not_repeated(cli, pair):
         (f"embed cover.jpg -m {key}", 2),
     ]:
         assert key[20:40] not in cli(words, status=status).err.upper()
+
+
+@pytest.mark.parametrize("count", [1, 8, 64])
+def test_the_keys_do_not_crowd_the_changes_into_a_small_sample(count):
+    image, to = (
+        dcdt.read(jpeg(photo(512, 512, top=0, left=0))),
+        [dcdt.keygen()["recipient"] for _ in range(count)],
+    )
+    stego = dcdt.embed(image, b"At noon.", recipients=to, max_payload=2, height=7)
+    changed = change(image, stego).ravel() != 0
+    samples = [preamble.positions(len(changed), stride) for stride in (32, 4, 2, -8)]
+    assert max(changed[sample].mean() for sample in samples) < 2 * changed.mean()

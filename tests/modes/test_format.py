@@ -162,9 +162,12 @@ def syndrome(values, key, size, h):
 
 def preambles(luma, size=22, name="preamble"):
     sparse = max(math.isqrt(len(luma)) // 16, 2)
-    for stride in (sparse, max(sparse // 8, 2)):
-        offsets = stream(expand(bytes(32), f"dcdt {name} positions"), len(luma) // stride, "<u4")
-        sample = [luma[k * stride + u % stride] for k, u in enumerate(offsets)]
+    has_stanza = size not in (22, 7)
+    for stride in (sparse, max(sparse // 8, 2), *[2, -8] * has_stanza):
+        run = abs(stride)
+        offsets = stream(expand(bytes(32), f"dcdt {name} positions"), len(luma) // run, "<u4")
+        chosen = {k * run + u % run for k, u in enumerate(offsets)}
+        sample = [value for j, value in enumerate(luma) if (j in chosen) == (stride > 0)]
         yield stride, syndrome(sample, expand(bytes(32), f"dcdt {name} code"), size, 12)
 
 
