@@ -11,11 +11,11 @@ smallest salts first therefore soon meets a lead, and then recognizes every part
 import os
 import struct
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from dcdt_cli.envelope.content import KINDED_VERSION, Content, Kind, kind_of, malformed
 from dcdt_cli.envelope.keys import SALT_BYTES, Lock
 from dcdt_cli.support.keystream import subkey
+from dcdt_cli.support.lazy import lazy
 
 _SECRET_BYTES = 16
 _LEAD = struct.Struct(f"<B{_SECRET_BYTES}sH")  # the kind, the secret and the number of parts
@@ -50,7 +50,7 @@ class PartSet:
         _, secret, count = _LEAD.unpack_from(content.packed)
         return cls(secret, count)
 
-    @cached_property
+    @lazy
     def salts(self) -> list[bytes]:
         """The salt of each part, which rise."""
         labels = (f"dcdt part salt {number}" for number in range(self.count))

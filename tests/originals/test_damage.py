@@ -99,6 +99,13 @@ def test_files_that_lack_nothing_of_the_picture_are_read():
         assert_shows(bare_tiff(RGB.tobytes(), {PHOTOMETRIC: 2, BYTE_COUNTS: count}), RGB)
 
 
+@pytest.mark.parametrize("name", ["PNG", "WebP"])
+def test_the_programs_limit_for_pillow_does_not_count(name, monkeypatch):
+    data = WHOLE[name]()
+    monkeypatch.setattr(PIL.Image, "MAX_IMAGE_PIXELS", 100)
+    assert load(data, 90).width == 56
+
+
 def test_large_png_metadata_is_read():
     spaces = b" " * (3 << 20)
     xmp = b"XML:com.adobe.xmp\0\1\0\0\0" + zlib.compress(spaces + b'tiff:Orientation="3"')

@@ -14,6 +14,7 @@ Box = tuple[bytes, memoryview]  # a name and a body
 _PREAMBLES = {b"meta": 4, b"iref": 4, b"stsd": 8, b"av01": 78}
 _FRAME_TABLE = b"mdia/minf/stbl"
 _IN_FILE, _IN_META = 0, 1  # what the offsets of an item's data count from
+_MOST_SHARED_BYTES = 1 << 24  # Tiles that are alike may share their data.
 
 
 class Item(NamedTuple):
@@ -123,6 +124,7 @@ def _extents(file: memoryview) -> Iterator[tuple[int, list[memoryview]]]:
     table, origins = _Fields(body), {_IN_FILE: file, _IN_META: find(file, b"meta/idat")}
     offset_bytes, length_bytes = divmod(table.number(1), 16)
     base_bytes, index_bytes = divmod(table.number(1), 16)
+    room = 2 * len(file) + _MOST_SHARED_BYTES
     number_bytes = 4 if table.version == 2 else 2
     for _ in range(table.number(number_bytes)):
         number = table.number(number_bytes)
@@ -134,8 +136,9 @@ def _extents(file: memoryview) -> Iterator[tuple[int, list[memoryview]]]:
             places.append((base + table.number(offset_bytes), table.number(length_bytes)))
         if origin is not None and not is_in_other_file:
             extents = [_extent(origin, start, size) for start, size in places]
-            if sum(map(len, extents)) > len(file):
-                raise ValueError("the parts of a picture overlap")
+            room -= sum(map(len, extents))
+            if room < 0:
+                raise ValueError("its pictures overlap")
             yield number, extents
 
 
