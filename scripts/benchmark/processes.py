@@ -19,6 +19,13 @@ import dcdt_cli as dcdt
 DCDT = str(Path(sys.executable).with_name("dcdt"))
 EMBED = [DCDT, "embed", "-q", "-f", "-o", "out.jpg"]
 EXTRACT = [DCDT, "extract", "out.jpg", "-q", "-f", "-o", "found"]
+RESIZE = """
+import sys
+from PIL import Image
+picture = Image.open(sys.argv[1]).convert("RGB")
+size = [round(side * 1600 / max(picture.size)) for side in picture.size]
+picture.resize(size, Image.LANCZOS).save("theirs.jpg", quality=80)
+"""
 
 
 @contextlib.contextmanager
@@ -87,6 +94,25 @@ def beside_steghide(photo):
             } | extract
         report(embed, 15)
         report(extract, 15)
+
+
+def beside_pillow(photo):
+    """5 kB with a passphrase in the photo at 1600 pixels."""
+    with scratch():
+        Path("msg").write_bytes(os.urandom(5000))
+        commands = {
+            "A script that resizes and saves with Pillow": [sys.executable, "-c", RESIZE, photo],
+            "`dcdt embed --resize 1600 -p`": [
+                *EMBED,
+                photo,
+                "--resize=1600",
+                "-m",
+                "msg",
+                "-p",
+                "x",
+            ],
+        }
+        report(commands, 15)
 
 
 def two_cores(photo):
