@@ -18,36 +18,45 @@ enum {
     BLUE_WEIGHT = 7471,
 };
 
-INLINE int is_clipped(uint8_t sample) {
-    return (uint8_t)(sample + 1) < 2;
+/* Errors are compared as integers, without branches, so that compilers make vectors of the loops.
+ */
+enum {
+    FINE_SHIFT = 12,
+    FINE_UNITS = ERROR_UNITS << FINE_SHIFT, /* to a gray level */
+    NEVER = 1024 * FINE_UNITS,              /* more than any error */
+};
+
+INLINE int is_clipped(int sample) {
+    return ((sample + 1) & 255) < 2;
 }
 
-/* Adding 128 makes the conversion, which truncates, round to the nearest. */
-INLINE int8_t in_error_units(float error, int clipped) {
-    const int units = (int)(error * ERROR_UNITS + 128.5f) - 128;
-    return clipped ? CLIPPED : units;
+INLINE int8_t in_error_units(int fine, int clipped) {
+    const int units = (fine + (1 << (FINE_SHIFT - 1))) >> FINE_SHIFT;
+    return (units & (clipped - 1)) | (CLIPPED & -clipped);
 }
 
 /* The channels step up in the order of their errors, the lowest first. This is the error of one if
  * Y has stepped up by then, and otherwise more than any error. */
-INLINE float if_stepped(float own, float red, float green, float blue, int missing) {
-    const int gained =
-        (red <= own) * RED_WEIGHT + (green <= own) * GREEN_WEIGHT + (blue <= own) * BLUE_WEIGHT;
-    return gained >= missing ? own : 1000.0f;
+INLINE int if_stepped(int own, int red, int green, int blue, int missing) {
+    const int gained = (-(red <= own) & RED_WEIGHT) + (-(green <= own) & GREEN_WEIGHT) +
+                       (-(blue <= own) & BLUE_WEIGHT);
+    return own + (-(gained < missing) & NEVER);
 }
 
 static void colour_errors(const uint8_t *pixels, const float *errors, int width, int8_t *out) {
     VECTORIZE
-    for (int x = 0; x < width; x++) {
+    for (ptrdiff_t x = 0; x < width; x++) {
         const uint8_t *p = pixels + 3 * x;
-        const float r = errors[3 * x], g = errors[3 * x + 1], b = errors[3 * x + 2];
+        const float *e = errors + 3 * x;
+        const int r = e[0] * FINE_UNITS, g = e[1] * FINE_UNITS, b = e[2] * FINE_UNITS;
         const int sum = p[0] * RED_WEIGHT + p[1] * GREEN_WEIGHT + p[2] * BLUE_WEIGHT + 32768;
         const int missing = 65536 - (sum & 65535);
-        const float by_red = if_stepped(r, r, g, b, missing);
-        const float by_green = if_stepped(g, r, g, b, missing);
-        const float by_blue = if_stepped(b, r, g, b, missing);
+        const int by_red = if_stepped(r, r, g, b, missing);
+        const int by_green = if_stepped(g, r, g, b, missing);
+        const int by_blue = if_stepped(b, r, g, b, missing);
+        const int first_of_two = MIN(by_red, by_green);
         const int clipped = is_clipped(p[0]) | is_clipped(p[1]) | is_clipped(p[2]);
-        out[x] = in_error_units(MIN(MIN(by_red, by_green), by_blue), clipped);
+        out[x] = in_error_units(MIN(first_of_two, by_blue), clipped);
     }
 }
 
@@ -71,7 +80,7 @@ static Status luminance_errors(const LastPass *pass, int8_t *out) {
             colour_errors(rounded, errors, pass->width, out);
         } else {
             for (int x = 0; x < length; x++)
-                out[x] = in_error_units(errors[x], is_clipped(rounded[x]));
+                out[x] = in_error_units(errors[x] * FINE_UNITS, is_clipped(rounded[x]));
         }
     }
     free(errors);

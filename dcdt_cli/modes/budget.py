@@ -1,6 +1,7 @@
 """How long a message the exact mode can put in place of a cover's rounding noise."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -53,7 +54,14 @@ class Budget(NamedTuple):
         return max((bits - 1) // 8 - TAG_BYTES, -1)
 
 
+_FOUND: WeakKeyDictionary[Image, Budget] = WeakKeyDictionary()
+
+
 def budget_of(cover: Image, scheme: Scheme) -> Budget | None:
     """The budget of a cover, if the scheme replaces noise and the cover has some."""
     carriers = scheme.carriers_in(cover)
-    return Budget.of(carriers, cover.coefficients[0].size) if carriers else None
+    if not carriers:
+        return None
+    if cover not in _FOUND:
+        _FOUND[cover] = Budget.of(carriers, cover.coefficients[0].size)
+    return _FOUND[cover]

@@ -10,12 +10,13 @@ import PIL.Image
 from dcdt_cli.jpeg import dct, reader
 from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.jpeg.plane import Plane
+from dcdt_cli.originals import noise
 from dcdt_cli.originals.picture import window_of
-from dcdt_cli.originals.precover import LIBJPEG_BIAS, FreshCover, Noise, Precover
-from dcdt_cli.support.arrays import AnyArray, Float32, UInt8, frozen
+from dcdt_cli.originals.precover import LIBJPEG_BIAS, FreshCover, Precover
+from dcdt_cli.support.arrays import AnyArray, Float32, Int8, UInt8, frozen
 from dcdt_cli.support.errors import ImageError
 from dcdt_cli.support.limits import LIBJPEG_LARGEST_SIDE
-from dcdt_cli.support.threads import spans
+from dcdt_cli.support.threads import spans, started
 
 _BAND = 128  # rows, which must make whole MCUs
 
@@ -26,13 +27,17 @@ _CHROMA = (
 )
 
 
-def from_pixels(pixels: PIL.Image.Image, quality: int, noise: Noise | None) -> FreshCover:
-    """Have libjpeg compress gray or RGB pixels with its defaults. `noise` is their luminance's."""
+def from_pixels(
+    pixels: PIL.Image.Image, errors: Int8 | None, quality: int, threads: int
+) -> FreshCover:
+    """Have libjpeg compress gray or RGB pixels with its defaults. Scaling left any `errors`."""
+    find_noise = partial(noise.of_pixels, pixels, errors)
+    found = started(find_noise) if threads > 1 else find_noise
     image = reader.decode(_jpeg(pixels, quality=quality))
     luma, *chroma = planes_of(image)
     # Pillow's gray is libjpeg's luminance, to the bit.
     error = _rounding_error(_bands(pixels, lambda band: np.asarray(band.convert("L"))), luma)
-    precover = Precover(error, LIBJPEG_BIAS, noise)
+    precover = Precover(error, LIBJPEG_BIAS, found())
     later = partial(_chroma_precover, pixels, chroma) if chroma else None
     return FreshCover(planes_of(image), image._source, (precover,), later)
 
@@ -57,7 +62,8 @@ def check_size(size: tuple[int, int]) -> None:
 def _jpeg(picture: PIL.Image.Image, **options: object) -> bytes:
     check_size(picture.size)
     out = io.BytesIO()
-    picture.save(out, "JPEG", **options)
+    out.name = "cover.jpg"  # Given a format instead, Pillow would import four more of them.
+    picture.save(out, None, **options)
     return out.getvalue()
 
 

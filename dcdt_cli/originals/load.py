@@ -73,7 +73,7 @@ def compressed(
     data: bytes = b"",
 ) -> Image:
     """Make a cover from a decoded picture, whose file had the format `kind` and held `data`."""
-    from dcdt_cli.originals import compress, noise, scaling
+    from dcdt_cli.originals import compress, scaling
 
     size = scaling.fitted(picture.upright_size, int(resize or MAX_PIXELS))
     compress.check_size(size)
@@ -81,8 +81,7 @@ def compressed(
     original = Original(kind, picture.lossy, scale, picture.notes)
     pixels, errors = scaling.scaled(picture, size, threads)
     del picture
-    found = noise.of_unscaled(pixels) if errors is None else noise.of_scaled(pixels, errors)
-    image = compress.from_pixels(pixels, int(quality or RESIZE_QUALITY), found)
+    image = compress.from_pixels(pixels, errors, int(quality or RESIZE_QUALITY), threads)
     return replace(image, _original=original, _original_file=data)
 
 

@@ -25,8 +25,14 @@ _LEAST_VARIANCE = 0.6 * _VARIANCE  # Random errors give a block less once in 10,
 _LEAST_MEAN_VARIANCE = 0.9 * _VARIANCE
 
 
-def of_scaled(pixels: PIL.Image.Image, errors: Int8) -> Noise:
-    """The noise of a picture whose scaling left these `errors`."""
+def of_pixels(pixels: PIL.Image.Image, errors: Int8 | None) -> Noise | None:
+    """The noise of a picture, whose scaling left any `errors`. Gray that is not scaled has none."""
+    if errors is not None:
+        return _of_scaled(pixels, errors)
+    return None if pixels.mode == "L" else _of_unscaled(pixels)
+
+
+def _of_scaled(pixels: PIL.Image.Image, errors: Int8) -> Noise:
     luminance = np.asarray(pixels.convert("L"))
     bands = []
     for rows in spans(pixels.height, _BAND):
@@ -35,10 +41,8 @@ def of_scaled(pixels: PIL.Image.Image, errors: Int8) -> Noise:
     return _joined(bands)
 
 
-def of_unscaled(pixels: PIL.Image.Image) -> Noise | None:
-    """The noise of a picture in which only libjpeg's luminance is rounded. Gray has none."""
-    if pixels.mode == "L":
-        return None
+def _of_unscaled(pixels: PIL.Image.Image) -> Noise:
+    """Here only libjpeg's luminance is rounded."""
     bands = []
     for rows in spans(pixels.height, _BAND):
         rgb = np.asarray(window_of(pixels, rows, slice(0, pixels.width)))
