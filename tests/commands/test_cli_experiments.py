@@ -159,7 +159,8 @@ def test_the_library_returns_the_commands_rows(cli):
         rows = dcdt.evaluate(
             Path("covers"), ["uerd", "nsf5"], 0.8, "dctr", classifier="linear", cache=False
         )
-    assert {warning.filename for warning in warned} == {__file__}
+    # From 3.12 on, Python itself warns of a fork beside the threads of other tests.
+    assert {one.filename for one in warned if one.category is UserWarning} == {__file__}
     assert rows == printed
     assert pandas.DataFrame(rows).set_index("method")["pe"]["nsf5"] == printed[1]["pe"]
     printed = cli(f"tune-p covers {QUICK} --grid 0.5,1 --json").records
