@@ -1,8 +1,8 @@
 """Measure whether an estimate of the number of changes gives a message behind a decoy away.
 
-Each photo is resized, and gets a decoy alone and with real messages. A ridge regression learns to
-count a tile's changes from its features, on other photos from the same cameras. A photo's estimate
-is the sum over its tiles. The features are kept in a folder, so that a run can resume.
+Each photo is resized, and gets a decoy alone and with real messages. Ridge detectors learn on other
+photos how a tile's features move with the changes. The best one's mean score for a photo is scaled
+to a count. Give each camera's photos in a folder of their own. A run resumes from its features.
 """
 
 import os
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+from advised_size.detector import Detectors
 from scipy.stats import norm
 
 import dcdt_cli as dcdt
@@ -22,18 +23,16 @@ DECOY_BYTES = len(DECOY["decoy"]) + 23
 FEATURES = "gfr+dctr+ccjrm"
 # Each file's name, and all that it holds as a multiple of the advised size. Two have just a decoy.
 LOADS = {
-    "mimic": {"Alone": 0, "Alone again": 0, "Advised": 1, "2 times": 2},
-    "dcdt-plus": {"Alone": 0, "Alone again": 0, "Advised": 1, "16 times": 16},
+    "mimic": {"Alone": 0, "Alone again": 0, "Advised": 1, "4 times": 4},
+    "dcdt-plus": {"Alone": 0, "Alone again": 0, "Advised": 1, "40 times": 40},
 }
-RIDGES = (0.03, 0.3, 3)  # times the number of features
-FOLDS = 4
 
 
 def measured(path, method, recipient):
     """(file, tile, feature), with the tile's true number of changes as the last feature."""
     cover = dcdt.read(path, resize=1600)
     advised = dcdt.inspect(cover, method=method, recipients=recipient, jobs=1).advised_bytes
-    options = {"method": method, "max_payload": 2, "height": 12, "jobs": 1}
+    options = {"method": method, "max_payload": 4, "height": 12, "jobs": 1}
     rows = []
     for times in LOADS[method].values():
         if times:
@@ -49,27 +48,20 @@ def measured(path, method, recipient):
     return np.array(rows, np.float32)
 
 
-def estimates(photos):
-    """(ridge, photo, file): each photo's estimate, from a regression that has not seen it."""
-    table = np.concatenate([photo.reshape(-1, photo.shape[-1]) for photo in photos])
-    features, counts = table[:, :-1], table[:, -1]
-    features -= features.mean(axis=0)
-    features /= features.std(axis=0) + 1e-10
-    gram = features @ features.T / features.shape[1] + 1
-    owners = np.concatenate([np.full(p.shape[0] * p.shape[1], n) for n, p in enumerate(photos)])
-    by_tile = np.empty((len(RIDGES), len(counts)))
-    for fold in range(FOLDS):
-        tested = owners % FOLDS == fold
-        known = gram[np.ix_(~tested, ~tested)]
-        for number, ridge in enumerate(RIDGES):
-            weights = np.linalg.solve(
-                known + ridge * np.eye(len(known), dtype="f4"), counts[~tested]
-            )
-            by_tile[number, tested] = gram[np.ix_(tested, ~tested)] @ weights
-    shape = len(RIDGES), len(photos[0]), -1
-    return np.stack(
-        [by_tile[:, owners == n].reshape(shape).sum(axis=2) for n in range(len(photos))], 1
+def scores(photos, cameras):
+    """(detector, photo, file): each photo's mean score, from detectors that have not seen it."""
+    owners = np.repeat(np.arange(len(photos)), [photo.shape[1] for photo in photos])
+    ends = np.concatenate([photo[[0, -1], :, :-1] for photo in photos], axis=1)
+    trained = Detectors(ends, [detectors.size_of(name) for name in FEATURES.split("+")], owners)
+    means = np.array(
+        [
+            [trained.scores(file[:, :-1], number).mean(axis=1) for file in photo]
+            for number, photo in enumerate(photos)
+        ]
     )
+    for camera in np.unique(cameras):  # The observer is taken to know the camera.
+        means[cameras == camera] -= means[cameras == camera, 0].mean(axis=0)
+    return means.transpose(2, 0, 1)
 
 
 def error(found, file):
@@ -78,10 +70,13 @@ def error(found, file):
     return 100 * norm.sf(np.mean(other - alone) / np.sqrt((alone.var() + other.var()) / 2) / 2)
 
 
-def report(method, photos):
-    """Print a row for each file, by the ridge that does best on the largest load."""
-    found = min(estimates(photos), key=lambda one: error(one, -1))
+def report(method, photos, cameras):
+    """Print a row for each file, by the detector that does best on the largest load."""
+    found = min(scores(photos, cameras), key=lambda one: error(one, -1))
     true = np.array([photo[..., -1].sum(axis=1) for photo in photos])
+    # The line through the mean scores at the least and the most changes makes a score a count.
+    (low, high), (least, most) = found.mean(axis=0)[[0, -1]], true.mean(axis=0)[[0, -1]]
+    found = least + (found - low) * (most - least) / (high - low)
     draws = np.random.default_rng(0).integers(len(photos), size=(500, len(photos)))
     for file, name in enumerate(LOADS[method]):
         margin = np.std([error(found[draw], file) for draw in draws])
@@ -96,13 +91,14 @@ def report(method, photos):
 def main(photos, keep):
     warnings.simplefilter("ignore", dcdt.HazardWarning)
     keep.mkdir(exist_ok=True)
+    cameras = np.array([str(path.parent) for path in photos])
     recipient = dcdt.keygen()["recipient"]
     for method in LOADS:
         files = [keep / f"{method}-{path.parent.name}-{path.stem}.npy" for path in photos]
         for path, file in zip(photos, files, strict=True):
             if not file.exists():
                 np.save(file, measured(path, method, recipient))
-        report(method, [np.load(file) for file in files])
+        report(method, [np.load(file) for file in files], cameras)
 
 
 if __name__ == "__main__":
