@@ -17,6 +17,7 @@ import click
 import numpy as np
 import odd_files
 import PIL.Image
+from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from sample_cover import landscape
 
 import dcdt_cli as dcdt
@@ -24,8 +25,8 @@ from dcdt_cli.coding import stc
 from dcdt_cli.coding.distortion import symmetric
 from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
-from dcdt_cli.envelope import content as kinds
 from dcdt_cli.envelope import frame, keys
+from dcdt_cli.envelope.content import PLAIN_VERSION
 from dcdt_cli.jpeg import crosscheck, markers, metadata, writer
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
 from dcdt_cli.modes import preamble
@@ -184,12 +185,13 @@ def try_frame(cover, rng):
     """Embed a header and a body that are authentic but need make no sense, and extract."""
     message = rng.randbytes(rng.randrange(20)) * rng.choice([1, 500])
     content = bytearray(zlib.compress(message, wbits=-15))
-    header = bytearray(frame.Header(6, False, True, len(content)).pack())
+    header = bytearray(frame.Header(6, True, len(content)).pack())
     part = rng.choice([header, content, bytearray(1)])
     part[rng.randrange(len(part))] = rng.randrange(256)
     salt = rng.randbytes(keys.SALT_BYTES)
-    key = keys.derive(None, salt)
-    body = frame.seal(bytes(content), frame.parse(bytes(header)) or frame.Header(0, 0, 0, 0), key)
+    key = keys.Anyone().wrap(salt).key
+    body = ChaCha20Poly1305(subkey(key, "dcdt body")).encrypt(bytes(12), content, header)
+    start = salt + bytes(a ^ b for a, b in zip(header, subkey(key, "dcdt header"), strict=False))
 
     def put(code, values, data, fixed=()):
         costs = symmetric(np.ones(len(values), np.float32))
@@ -202,7 +204,7 @@ def try_frame(cover, rng):
     sample = preamble.positions(len(values), preamble.strides(len(values))[0])
     chosen = values[sample]
     try:
-        put(preamble.CODE, chosen, salt + frame.mask(header, key))
+        put(preamble.code(len(start)), chosen, start)
         values[sample] = chosen
         put(stc.Code(subkey(key, "dcdt code"), 8 * len(body), 6), values, body, sample)
         found = dcdt.extract(
@@ -210,7 +212,7 @@ def try_frame(cover, rng):
         )
     except (dcdt.NoMessageError, UnsolvableError):
         return False
-    packed = content if header[0] == kinds.PLAIN_VERSION else content[1:]
+    packed = content if header[0] == PLAIN_VERSION else content[1:]
     assert found == (zlib.decompress(packed, -15) if header[1] & 0x20 else packed)
     return True
 
