@@ -110,3 +110,16 @@ def ssh_files(key, password=None):
     )
     form = serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH
     return secret.decode(), key.public_key().public_bytes(*form).decode() + " me@home\n"
+
+
+@cache
+def textured(height, width, seed=0):
+    """Detail at every scale, as in foliage, with a flat sky above and one overexposed patch."""
+    rng, pixels = np.random.default_rng(seed), np.full((height, width, 3), 128.0)
+    for scale, depth, channels in [(2, 7, 1), (5, 14, 1), (16, 16, 1), (64, 14, 3)]:
+        coarse = rng.normal(0, depth, (channels, height // scale + 1, width // scale + 1))
+        planes = (PIL.Image.fromarray(plane.astype(np.float32)) for plane in coarse)
+        pixels += np.dstack([plane.resize((width, height)) for plane in planes])
+    pixels[: height // 4] = (150, 180, 220)
+    pixels[height // 2 :, : width // 6] += (130, 110, 60)
+    return pixels.clip(0, 255).astype(np.uint8)

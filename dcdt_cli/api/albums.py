@@ -6,7 +6,7 @@ from dcdt_cli.api.arguments import (
     ImageSource,
     Paths,
     album_of,
-    opened,
+    cover_in,
     scheme_of,
     thread_count,
     warn_caller,
@@ -23,7 +23,7 @@ from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
-from dcdt_cli.sending import album
+from dcdt_cli.sending import album, surviving
 from dcdt_cli.sending.allocation import AlbumSizes, Profile
 from dcdt_cli.sending.embed import Settings
 from dcdt_cli.sending.repeats import Repeats, digests_of
@@ -42,6 +42,7 @@ def embed_spread(
     recipients: Recipients = None,
     recipients_files: Paths | None = None,
     strict: bool = False,
+    survive: str | None = None,
     method: str | Function | None = None,
     height: int | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
@@ -65,7 +66,7 @@ def embed_spread(
         The images. Paths are read twice, one at a time, so memory does not grow with their number.
     message, passphrase, text, attach, recipients, recipients_files, strict : optional
         As in `embed`.
-    method, height, max_payload, channels, costs, exponent, spatial_cost : optional
+    survive, method, height, max_payload, channels, costs, exponent, spatial_cost : optional
         Likewise.
     ud_threshold, ud_penalty, side_informed, jobs : optional
         Likewise.
@@ -96,11 +97,12 @@ def embed_spread(
     b'hello'
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
-    scheme = scheme_of(method, *costing, for_messages=True)
+    scheme = scheme_of(method, *costing, survive, for_messages=True)
     public_keys = public_keys_of(recipients, recipients_files)
+    surviving.check(survive, {"recipients": public_keys, "height": height})
     settings = Settings(
         message_of(message, text, attach),
-        recipient_of(passphrase, public_keys),
+        recipient_of(passphrase, public_keys, survive=survive),
         strict,
         height,
         max_payload,
@@ -108,7 +110,7 @@ def embed_spread(
     )
     sources, threads = album_of(covers), thread_count(jobs)
     profiles, firsts = _profiles(sources, scheme, max_payload, threads)
-    parts = dict(zip(profiles, album.divide([*profiles.values()], settings), strict=True))
+    parts = dict(zip(profiles, album.divide([*profiles.values()], settings, survive), strict=True))
     for hazard in {h.name: h for part in parts.values() for h in part.load.hazards}.values():
         warn_caller(HazardWarning(hazard))
 
@@ -117,7 +119,7 @@ def embed_spread(
         kept: dict[int, Stego] = {}
         for first in firsts:
             stego = kept.get(first) or album.embed_part(
-                opened(sources[first]), scheme, parts[first], settings, threads
+                cover_in(sources[first], scheme, threads), scheme, parts[first], settings, threads
             )
             if first in repeated:
                 kept[first] = stego
@@ -131,6 +133,7 @@ def capacity_spread(
     *,
     recipients: Recipients = None,
     recipients_files: Paths | None = None,
+    survive: str | None = None,
     method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -148,7 +151,7 @@ def capacity_spread(
     ----------
     covers, method, max_payload, channels, costs, exponent, spatial_cost : optional
         As they will be given to `embed_spread`.
-    recipients, recipients_files, ud_threshold, ud_penalty, side_informed, jobs : optional
+    recipients, recipients_files, survive, ud_threshold, ud_penalty, side_informed, jobs : optional
         Likewise.
 
     Returns
@@ -169,9 +172,11 @@ def capacity_spread(
     True
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
-    scheme = scheme_of(method, *costing, for_messages=True)
+    scheme = scheme_of(method, *costing, survive, for_messages=True)
     profiles, _ = _profiles(album_of(covers), scheme, max_payload, thread_count(jobs))
-    return album.sizes_of([*profiles.values()], stanza_bytes_of(recipients, recipients_files))
+    return album.sizes_of(
+        [*profiles.values()], stanza_bytes_of(recipients, recipients_files, survive)
+    )
 
 
 def _profiles(
@@ -179,7 +184,7 @@ def _profiles(
 ) -> tuple[dict[int, Profile], list[int]]:
     """Each different photo's profile by its number, and for each source the number of its photo."""
     profiles, firsts, repeats = {}, [], Repeats()
-    for number, cover in enumerate(map(opened, sources)):
+    for number, cover in enumerate(cover_in(source, scheme, threads) for source in sources):
         firsts.append(int(repeats.earlier(str(number), digests_of(cover)) or number))
         if firsts[-1] == number:
             profiles[number] = Profile.of(cover, scheme, max_payload, threads)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from dcdt_cli.api.arrays import as_image
 from dcdt_cli.api.images import read
 from dcdt_cli.batch.covers import Covers
 from dcdt_cli.batch.runner import Batch, Row
@@ -19,6 +20,7 @@ from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.sending import surviving
 from dcdt_cli.support.array_files import SUFFIXES
 from dcdt_cli.support.cores import core_count
 from dcdt_cli.support.errors import DcdtError, HazardWarning, UsageError
@@ -41,12 +43,20 @@ def scheme_of(
     ud_threshold: int = Parameters.threshold,
     ud_penalty: float = Parameters.penalty,
     side_informed: bool = True,
+    survive: str | None = None,
     for_messages: bool = False,
 ) -> Scheme:
     """How to cost an image. A real message gets the best method, unless the user has a wish."""
+    has_wish = bool(method) or exponent is not None
+    has_costs = costs is not None or spatial_cost is not None
+    surviving.check(
+        survive, {"method": has_wish, "channels": channels == "all", "costs": has_costs}
+    )
     named, parameters = method or PAPER_METHOD, Parameters(ud_threshold, ud_penalty)
     scheme = Scheme(named, exponent, channels, spatial_cost, costs, parameters, side_informed)
-    return scheme.for_messages(bool(method) or exponent is not None) if for_messages else scheme
+    if survive:
+        return surviving.scheme_for(survive, scheme.for_messages(has_wish))
+    return scheme.for_messages(has_wish) if for_messages else scheme
 
 
 def covers_of(
@@ -61,7 +71,10 @@ def covers_of(
     for name, path in zip(("spatial_cost", "costs"), cost_files, strict=True):
         if path is not None:
             costing[name] = _UNREAD
-    return Covers(scheme_of(**costing), Preparation(quality, resize, strip_metadata), *cost_files)
+    scheme, preparation = scheme_of(**costing), Preparation(quality, resize, strip_metadata)
+    if scheme.survive:
+        preparation = surviving.preparation(scheme.survive, quality, resize)
+    return Covers(scheme, preparation, *cost_files)
 
 
 def take_batch(options: dict[str, Any], *also_read: StrPath | None, force: bool = False) -> Batch:
@@ -126,9 +139,12 @@ def album_of(sources: Iterable[ImageSource]) -> list[ImageSource]:
     return list(sources)
 
 
-def opened(source: ImageSource) -> Image:
-    """The image, read now if it was given as a path."""
-    return source if isinstance(source, Image) else read(source)
+def cover_in(source: ImageSource, scheme: Scheme, threads: int) -> Image:
+    """The cover for a scheme, read now if it was given as a path."""
+    if isinstance(source, str | os.PathLike):
+        how = surviving.preparation(scheme.survive) if scheme.survive else Preparation()
+        return read(source, quality=how.quality, resize=how.resize)
+    return surviving.prepared(as_image(source), scheme.survive, threads)
 
 
 def warn_caller(warning: str | Warning) -> None:

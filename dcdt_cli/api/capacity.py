@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from dcdt_cli.api.arguments import (
     Paths,
+    cover_in,
     covers_of,
     paths_in,
     scheme_of,
     take_batch,
     thread_count,
 )
-from dcdt_cli.api.arrays import as_image
 from dcdt_cli.api.keys import (
     Recipients,
     stanza_bytes_of,
@@ -26,8 +26,8 @@ from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
+from dcdt_cli.modes import table
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
-from dcdt_cli.modes.table import DEFAULT_MODE, MODES
 from dcdt_cli.sending.album import sizes_of
 from dcdt_cli.support.files import StrPath
 
@@ -46,7 +46,7 @@ class Capacity(NamedTuple):
         cls, cover: Image, scheme: Scheme, max_payload: float, stanza_bytes: int, threads: int
     ) -> "Capacity":
         """Measure a cover."""
-        most = MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads) - stanza_bytes
+        most = table.capacity(cover, scheme, max_payload, threads) - stanza_bytes
         nzac = count_nzac(planes_of(cover, scheme.channels))
         return cls(max(most, 0), most >= 0, max_payload, nzac, cover.quality)
 
@@ -60,6 +60,7 @@ def capacity(
     *,
     recipients: Recipients = None,
     recipients_files: Paths | None = None,
+    survive: str | None = None,
     method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -79,7 +80,7 @@ def capacity(
         The image.
     method, max_payload, channels, costs, exponent, spatial_cost : optional
         As they will be given to `embed`.
-    recipients, recipients_files, ud_threshold, ud_penalty, side_informed, jobs : optional
+    recipients, recipients_files, survive, ud_threshold, ud_penalty, side_informed, jobs : optional
         Likewise.
 
     Returns
@@ -102,9 +103,11 @@ def capacity(
     True
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
-    scheme = scheme_of(method, *costing, for_messages=True)
-    stanza_bytes = stanza_bytes_of(recipients, recipients_files)
-    return Capacity.of(as_image(cover), scheme, max_payload, stanza_bytes, thread_count(jobs)).bytes
+    scheme = scheme_of(method, *costing, survive, for_messages=True)
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files, survive)
+    threads = thread_count(jobs)
+    ready = cover_in(cover, scheme, threads)
+    return Capacity.of(ready, scheme, max_payload, stanza_bytes, threads).bytes
 
 
 def capacity_paths(
@@ -135,7 +138,7 @@ def capacity_paths(
     """
     batch = take_batch(options)
     opening = covers_of(**options, for_messages=True)
-    stanza_bytes = stanza_bytes_of(recipients, recipients_files)
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files, opening.scheme.survive)
     inputs = opening.find(batch, paths_in(covers), *[STEGO_ENDING] * spread)
     tasks = [Task(source) for source in inputs]
     if spread:

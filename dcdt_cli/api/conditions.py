@@ -9,6 +9,7 @@ from dcdt_cli.api.arguments import Paths, listed
 from dcdt_cli.api.cache import cache_of
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.sending import surviving
 from dcdt_cli.steganalysis.cache import Cache
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.conditions import Conditions
@@ -21,6 +22,7 @@ def conditions_of(
     *,
     quality: int | Sequence[int] | None = None,
     resize: int | None = None,
+    survive: str | None = None,
     side_informed: bool = False,
     channels: str = "luma",
     tiles: int | None = None,
@@ -35,11 +37,16 @@ def conditions_of(
     cache_limit: float | str | None = None,
 ) -> Conditions:
     """The settings of an experiment."""
+    qualities = listed(quality)
+    if survive:
+        prepared = [surviving.preparation(survive, own, resize) for own in qualities or [None]]
+        qualities, resize = [own.quality for own in prepared], prepared[0].resize
     return Conditions(
         covers=[os.fspath(path) for path in listed(covers)],
-        qualities=listed(quality),
+        qualities=qualities,
         resize=resize,
-        side_informed=side_informed,
+        survive=survive,
+        side_informed=side_informed or bool(survive),
         channels=channels,
         tile_side=tiles,
         channel_from_cover=sca_from_cover,

@@ -6,6 +6,7 @@ from typing import Any
 
 from dcdt_cli.api.arguments import (
     Paths,
+    cover_in,
     covers_of,
     listed,
     path_in,
@@ -15,7 +16,6 @@ from dcdt_cli.api.arguments import (
     thread_count,
     warn_caller,
 )
-from dcdt_cli.api.arrays import as_image
 from dcdt_cli.api.keys import (
     Recipients,
     Typed,
@@ -35,6 +35,7 @@ from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.dependent import Parameters
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.sending import surviving
 from dcdt_cli.sending.embed import Settings, embed_message
 from dcdt_cli.sending.repeats import Repeats, digests_of
 from dcdt_cli.sending.report import Stego
@@ -55,6 +56,7 @@ def embed(
     decoy_text: str | None = None,
     decoy_passphrase: str | None = None,
     strict: bool = False,
+    survive: str | None = None,
     method: str | Function | None = None,
     height: int | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
@@ -92,6 +94,9 @@ def embed(
         passphrase, the image looks like one with no other message.
     strict : bool, optional
         Raise HazardError on any hazard, instead of warning of it.
+    survive : {"recompression", "resizing"}, optional
+        Make a short message outlast a chat app. The picture is scaled to 1280 pixels and compressed
+        afresh, unless `read` has given it a size. It takes neither recipients nor a decoy.
     method : str or callable, optional
         The cost function, which decides where the changes go. The receiver need not know it. The
         default is "dcdt-plus", or "dcdt-hill" with an exponent or own costs.
@@ -138,11 +143,14 @@ def embed(
     b'hello'
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
-    scheme = scheme_of(method, *costing, for_messages=True)
+    scheme = scheme_of(method, *costing, survive, for_messages=True)
     public_keys = public_keys_of(recipients, recipients_files)
+    surviving.check(
+        survive, {"recipients": public_keys, "decoy": decoy_passphrase, "height": height}
+    )
     settings = Settings(
         message_of(message, text, attach),
-        recipient_of(passphrase, public_keys, decoy_passphrase),
+        recipient_of(passphrase, public_keys, decoy_passphrase, survive),
         strict,
         height,
         max_payload,
@@ -150,7 +158,8 @@ def embed(
         decoy=decoy_of(decoy, decoy_text, decoy_passphrase),
     )
     threads = thread_count(jobs)
-    stego = embed_message(as_image(cover), scheme, settings, settings.locks(threads), threads)
+    locks = settings.locks(threads)
+    stego = embed_message(cover_in(cover, scheme, threads), scheme, settings, locks, threads)
     for hazard in stego.report.details:
         warn_caller(HazardWarning(hazard))
     return stego
@@ -226,6 +235,7 @@ def embed_paths(
     known_hazards = options.pop("known_hazards", ())
     batch = take_batch(options, *read, *files_under(attach))
     opening = covers_of(**options, for_messages=True)
+    survive = opening.scheme.survive
 
     message = bytes_from(message, message_file, "-m")
     decoy = bytes_from(decoy, decoy_file, "--decoy")
@@ -234,9 +244,12 @@ def embed_paths(
         decoy_passphrase, decoy_passphrase_file, "--decoy-passphrase", batch.reporter.warn
     )
     public_keys = public_keys_of(recipients, recipients_files)
+    surviving.check(
+        survive, {"recipients": public_keys, "decoy": decoy_passphrase, "height": height}
+    )
     settings = Settings(
         message_of(message, text, attach, batch.reporter.warn),
-        recipient_of(passphrase, public_keys, decoy_passphrase),
+        recipient_of(passphrase, public_keys, decoy_passphrase, survive),
         strict,
         height,
         max_payload,

@@ -15,9 +15,11 @@ from dcdt_cli.batch.result_files import ResultFiles
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.coding.payload import DEFAULT_PAYLOAD, check_payload
 from dcdt_cli.costs.exponents import Exponent
-from dcdt_cli.costs.methods import METHODS, PAPER_METHOD, split_exponent
+from dcdt_cli.costs.methods import METHODS, NOISE_METHOD, PAPER_METHOD, split_exponent
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.modes.table import LEVELS
+from dcdt_cli.sending import surviving
 from dcdt_cli.steganalysis import classify, detectors
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.conditions import Conditions
@@ -101,6 +103,8 @@ def evaluate(
         `sca_from_cover`, `ud_threshold`, `ud_penalty`, `network`, `network_steps`, `device`,
         `scheduler` and `jobs`. `cache` is a folder, or False to keep nothing, and `cache_limit` its
         size in GB. `quiet` hides the progress bars. Files are replaced unless `force` is False.
+        `survive` embeds real messages at that level, against Pillow's plain saves. Without a
+        `payload`, each has 300 bytes for "recompression" and 200 for "resizing".
 
     Returns
     -------
@@ -170,10 +174,12 @@ def _evaluate(
             for detector, classifier in judges:
                 outcomes = experiment.test(case, usable, detector, classifier)
                 result = Result.of(case, quality, detector, classifier, outcomes)
+                if case.message_bytes:
+                    result = result._replace(payload=None)
                 if case.given:
                     stated = case.payload if comparison.payloads else None
                     result = result._replace(method=None, exponent=None, payload=stated)
-                how = case.coded, conditions.side_informed
+                how = case.coded or bool(conditions.survive), conditions.side_informed
                 roc = outcomes.detection_rates(ROC_POINTS)
                 rows.append(Evaluation(label, result, *how, Details.of(case, outcomes), roc))
                 batch.tell(rows[-1].fields(), rows[-1])
@@ -193,11 +199,20 @@ def _runs(batch: Batch, conditions: Conditions, comparison: Comparison) -> Itera
                 case = replace(
                     case, coded=comparison.coded, height=comparison.height, given=bool(stegos)
                 )
+                if conditions.survive and not comparison.payloads:
+                    case = replace(case, message_bytes=LEVELS[conditions.survive].USUAL_BYTES)
                 case = with_own_code(case, (Input(pair.cover).read for pair in pairs))
                 yield _Run(stegos or label, case, quality, pairs)
 
 
 def _check(conditions: Conditions, comparison: Comparison) -> None:
+    has_wish = bool(comparison.methods) or comparison.exponent is not None
+    given = {
+        "method": has_wish,
+        "height": comparison.height,
+        "channels": conditions.channels == "all",
+    }
+    surviving.check(conditions.survive, given)
     if comparison.height and not comparison.coded:
         raise UsageError("--height applies to real codes; add --coded")
     if comparison.network_file == STREAM:
@@ -227,6 +242,8 @@ def _check(conditions: Conditions, comparison: Comparison) -> None:
 
 def _schemes(conditions: Conditions, comparison: Comparison) -> dict[str, Scheme]:
     """The scheme under each label. Functions that share a name are numbered."""
+    if conditions.survive and not comparison.methods:
+        return {conditions.survive: conditions.scheme(NOISE_METHOD, comparison.exponent)}
     methods = dict.fromkeys(comparison.methods or [PAPER_METHOD])
     if comparison.exponent is not None and not any(map(_takes_shared_exponent, methods)):
         raise UsageError("--exponent applies to DCDT methods without their own, and there is none")

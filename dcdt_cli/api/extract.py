@@ -1,5 +1,6 @@
 """Recovering messages."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -7,7 +8,6 @@ from dcdt_cli.api.arguments import (
     ImageSource,
     Paths,
     listed,
-    opened,
     path_in,
     paths_in,
     take_batch,
@@ -24,18 +24,21 @@ from dcdt_cli.batch.extraction import Delivery, extract_each, extract_spread
 from dcdt_cli.batch.inputs import check_stdin_once, find_inputs
 from dcdt_cli.batch.runner import Row
 from dcdt_cli.envelope import attachment_files, attachments
-from dcdt_cli.envelope.content import Content, Message
-from dcdt_cli.envelope.keys import Known
+from dcdt_cli.envelope.content import Message
+from dcdt_cli.envelope.frame import Opened
+from dcdt_cli.envelope.keys import Identity
 from dcdt_cli.envelope.passphrase import Passphrase
-from dcdt_cli.jpeg.image import Image
-from dcdt_cli.modes import table
+from dcdt_cli.modes import arrival, table
 from dcdt_cli.sending.receive import Keyring, receive, receive_spread
+from dcdt_cli.support import files
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.files import StrPath
 
+Stegos = ImageSource | bytes | Sequence[ImageSource | bytes]
+
 
 def extract(
-    stego: Image | Sequence[ImageSource],
+    stego: Stegos,
     passphrase: str | None = None,
     *,
     identities: Paths | None = None,
@@ -45,9 +48,10 @@ def extract(
 
     Parameters
     ----------
-    stego : Image, or a list of Image or of paths
-        The image that holds the message. For a message from `embed_spread`, give a list with its
-        parts in any order; other images may be among them.
+    stego : Image, path or bytes, or a list of them
+        The image that holds the message. A file may be JPEG, or WebP or PNG as an app delivered it.
+        For a message from `embed_spread`, give a list with its parts in any order; other images
+        may be among them.
     passphrase : str, optional
         The passphrase that it was embedded with, if any, or that of a locked key.
     identities : path or str, or a list of them, optional
@@ -80,7 +84,7 @@ def extract(
 
 
 def extract_files(
-    stego: Image | Sequence[ImageSource],
+    stego: Stegos,
     passphrase: str | None = None,
     *,
     identities: Paths | None = None,
@@ -164,7 +168,8 @@ def extract_paths(
     -------
     list of dict
         A row for each file, as from `embed_paths`, or with `spread` one row. Unless the message was
-        saved or listed, its bytes are under `message`.
+        saved or listed, its bytes are under `message`. One that was made to survive apps also has
+        its level as `survive`, and as `margin_used` the damage that it took, from 0 to 1.
 
     Examples
     --------
@@ -194,16 +199,24 @@ def extract_paths(
     return batch.rows
 
 
-def _message(stego: Image | Sequence[ImageSource], keyring: Keyring, jobs: int | None) -> Message:
+def _message(stego: Stegos, keyring: Keyring, jobs: int | None) -> Message:
     threads = thread_count(jobs)
     if isinstance(stego, str | bytes) or not isinstance(stego, Iterable):
-        return receive(as_image(stego), keyring, threads, warn_caller)
+        return receive(_decoded(stego), keyring, threads, warn_caller).message
     sources = list(stego)
 
-    def opener(wanted: Sequence[tuple[int, Known]]) -> Iterator[Content | None]:
-        return (table.find(opened(sources[number]), known, threads) for number, known in wanted)
+    def preambles(identity: Identity) -> list[list[bytes]]:
+        return [table.preambles(_decoded(source), identity, threads) for source in sources]
 
-    identity = keyring.main.answer()
-    preambles = [table.preambles(opened(source), identity, threads) for source in sources]
+    def opener(wanted: Sequence[tuple[int, Identity]]) -> Iterator[Opened | None]:
+        return (table.find(_decoded(sources[number]), known, threads) for number, known in wanted)
+
     names = [path_in(source) or f"image {number}" for number, source in enumerate(sources)]
-    return receive_spread(preambles, names, keyring, opener, threads, warn_caller)
+    return receive_spread(preambles, names, keyring, opener, threads, warn_caller).message
+
+
+def _decoded(source: ImageSource | bytes) -> arrival.Decoded:
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            source = files.read_image(file)
+    return arrival.decode(source) if isinstance(source, bytes) else as_image(source)

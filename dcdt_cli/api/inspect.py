@@ -5,13 +5,13 @@ from typing import Any
 
 from dcdt_cli.api.arguments import (
     Paths,
+    cover_in,
     covers_of,
     paths_in,
     scheme_of,
     take_batch,
     thread_count,
 )
-from dcdt_cli.api.arrays import as_image
 from dcdt_cli.api.keys import (
     Recipients,
     stanza_bytes_of,
@@ -37,6 +37,7 @@ def inspect(
     *,
     recipients: Recipients = None,
     recipients_files: Paths | None = None,
+    survive: str | None = None,
     method: str | Function | None = None,
     max_payload: float = DEFAULT_MAX_PAYLOAD,
     channels: str = "luma",
@@ -56,7 +57,7 @@ def inspect(
         The image, read just as it will be for `embed`.
     method, max_payload, channels, costs, exponent, spatial_cost : optional
         As they will be given to `embed`.
-    recipients, recipients_files, ud_threshold, ud_penalty, side_informed, jobs : optional
+    recipients, recipients_files, survive, ud_threshold, ud_penalty, side_informed, jobs : optional
         Likewise.
 
     Returns
@@ -84,9 +85,11 @@ def inspect(
     ['recompressed']
     """
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
-    scheme = scheme_of(method, *costing, for_messages=True)
-    stanza_bytes, threads = stanza_bytes_of(recipients, recipients_files), thread_count(jobs)
-    return inspection.inspect(as_image(cover), scheme, max_payload, stanza_bytes, threads)
+    scheme = scheme_of(method, *costing, survive, for_messages=True)
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files, survive)
+    threads = thread_count(jobs)
+    ready = cover_in(cover, scheme, threads)
+    return inspection.inspect(ready, scheme, max_payload, stanza_bytes, threads)
 
 
 def inspect_paths(
@@ -119,7 +122,7 @@ def inspect_paths(
     batch = take_batch(options)
     opening = covers_of(**options, for_messages=True)
     tasks = [Task(source) for source in opening.find(batch, paths_in(covers), STEGO_ENDING)]
-    stanza_bytes = stanza_bytes_of(recipients, recipients_files)
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files, opening.scheme.survive)
     together = spread and len(tasks) > 1
     compute = partial(_inspect, max_payload, stanza_bytes, together, batch.threads_for(len(tasks)))
     done = per_image.execute(batch, tasks, opening.read, compute, "inspect")

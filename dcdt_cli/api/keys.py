@@ -4,8 +4,10 @@ import os
 from collections.abc import Callable, Sequence
 
 from dcdt_cli.api.arguments import Paths, listed
+from dcdt_cli.envelope.finding import finder_of
 from dcdt_cli.envelope.keys import Anyone, Either, Identity, Recipient, WithDecoy
 from dcdt_cli.envelope.passphrase import Passphrase, read_passphrase
+from dcdt_cli.sending import surviving
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError, UsageError
 from dcdt_cli.support.files import StrPath
@@ -86,13 +88,20 @@ def public_keys_of(recipients: Recipients, recipients_files: Paths | None) -> Re
     return x25519.PublicKeys(keys)
 
 
-def stanza_bytes_of(recipients: Recipients, recipients_files: Paths | None) -> int:
+def stanza_bytes_of(
+    recipients: Recipients, recipients_files: Paths | None, survive: str | None
+) -> int:
     """What some public keys add to every envelope that is for them."""
-    return (public_keys_of(recipients, recipients_files) or Anyone()).stanza_bytes
+    public_keys = public_keys_of(recipients, recipients_files)
+    surviving.check(survive, {"recipients": public_keys})
+    return (public_keys or Anyone()).stanza_bytes
 
 
 def recipient_of(
-    passphrase: Typed | None, public_keys: Recipient | None, decoy_passphrase: Typed | None = None
+    passphrase: Typed | None,
+    public_keys: Recipient | None,
+    decoy_passphrase: Typed | None = None,
+    survive: str | None = None,
 ) -> Question[Recipient]:
     """Whom a message is for. A bad passphrase is refused now, and not once for each image."""
     if passphrase is not None and public_keys:
@@ -105,6 +114,8 @@ def recipient_of(
 
     def make() -> Recipient:
         real = public_keys or (Anyone() if passphrase is None else Passphrase(_asked(passphrase)))
+        if survive and (finder := finder_of(real)):
+            return finder
         if decoy_passphrase is None:
             return real
         decoy = Passphrase(_asked(decoy_passphrase))

@@ -53,7 +53,7 @@ def spread_over(
     profiles = profiles_of(batch, tasks, covers, settings.max_payload)
     if not profiles:
         return
-    divided = album.divide([*profiles.values()], settings)
+    divided = album.divide([*profiles.values()], settings, covers.scheme.survive)
     parts = {task.source: part for task, part in zip(profiles, divided, strict=True)}
     settings.recipient.answer()
     load = partial(_load, covers, parts)

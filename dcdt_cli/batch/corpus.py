@@ -95,7 +95,7 @@ def _large_enough(groups: _Groups, fewest: int, warn: _Warn) -> _Groups:
 
 def _stegos_by_stem(folder: str, warn: _Warn) -> dict[str, Input]:
     found: dict[str, Input] = {}
-    for source in find_inputs([folder], warn):
+    for source in find_inputs([folder], warn, Preparation()):
         if found.setdefault(source.stem, source) is not source:
             raise UsageError(f"{found[source.stem].path} and {source.path} have the same name")
     return found

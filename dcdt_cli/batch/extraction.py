@@ -11,13 +11,15 @@ from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.per_image import Destination, Product, Task
 from dcdt_cli.batch.runner import Batch, Row
 from dcdt_cli.envelope import attachment_files, attachments
-from dcdt_cli.envelope.content import Content, Kind, Message
-from dcdt_cli.envelope.keys import Known
-from dcdt_cli.jpeg import reader
-from dcdt_cli.modes import table
-from dcdt_cli.sending.receive import Keyring, receive, receive_spread
+from dcdt_cli.envelope.content import Kind
+from dcdt_cli.envelope.finding import Finder
+from dcdt_cli.envelope.frame import Opened, Trip
+from dcdt_cli.envelope.keys import Identity
+from dcdt_cli.modes import arrival, table
+from dcdt_cli.sending.receive import Keyring, Received, receive, receive_spread
 from dcdt_cli.support.errors import DcdtError, ImageError, UsageError
 from dcdt_cli.support.job import Job, attempt
+from dcdt_cli.support.question import Question
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class ExtractReport(NamedTuple):
     kind: Kind
     sizes: dict[str, int | None]  # of each attachment, or None for a folder
     data: bytes | None  # unless it was saved or only listed
+    trip: Trip | None
 
     @property
     def size(self) -> int:
@@ -57,6 +60,8 @@ class ExtractReport(NamedTuple):
         row: Row = {"bytes": self.size, "kind": self.kind.name.lower()}
         if self.kind == Kind.ATTACHMENTS:
             row["attachments"] = [{"name": name, "bytes": n} for name, n in self.sizes.items()]
+        if self.trip:
+            row |= {"survive": self.trip.survive, "margin_used": round(self.trip.margin_used, 2)}
         return row if self.data is None else row | {"message": self.data}
 
 
@@ -103,14 +108,22 @@ def extract_spread(
             readable.append(source)
             preambles.append(found)
     if not readable:
-        raise ImageError("none of the files is a JPEG that can be read")
+        raise ImageError("none of the files is a picture that can be read")
+
+    def search(identity: Identity) -> list[list[bytes]]:
+        if not isinstance(identity, Finder):
+            return preambles
+        identity.key()  # It is derived here, and not once in each worker.
+        again = Job(Input.read, partial(_preambles, Keyring(Question(lambda: identity, now=True))))
+        found = dict(batch.run(again, readable, "search"))
+        return [[] if isinstance(own := found[one], DcdtError) else own for one in readable]
 
     names, opener = [source.path for source in readable], partial(_open_files, batch, readable)
-    message = receive_spread(preambles, names, keyring, opener, batch.jobs, batch.reporter.warn)
+    received = receive_spread(search, names, keyring, opener, batch.jobs, batch.reporter.warn)
     if delivery.into is not None:
-        report = _restore(batch, message, delivery.into, [*batch.also_read, *paths])
+        report = _restore(batch, received, delivery.into, [*batch.also_read, *paths])
     else:
-        report, contents, *_ = _product(message, delivery)
+        report, contents, *_ = _product(received, delivery)
         if delivery.output is not None:
             batch.save(delivery.output, contents[0])
     batch.tell(({"output": delivery.output} if delivery.output else {}) | report.fields(), report)
@@ -118,22 +131,24 @@ def extract_spread(
 
 def _extract(keyring: Keyring, delivery: Delivery, threads: int, data: bytes) -> Product:
     warnings: list[str] = []
-    message = receive(reader.decode(data, threads), keyring, threads, warnings.append)
-    return _product(message, delivery)._replace(warnings=warnings)
+    received = receive(arrival.decode(data, threads), keyring, threads, warnings.append)
+    return _product(received, delivery)._replace(warnings=warnings)
 
 
-def _product(message: Message, delivery: Delivery) -> Product:
-    report = ExtractReport(message.kind, _sizes(attachments.in_message(message)), None)
+def _product(received: Received, delivery: Delivery) -> Product:
+    message, trip = received
+    report = ExtractReport(message.kind, _sizes(attachments.in_message(message)), None, trip)
     if delivery.wants_names:
-        return Product(report, extra=message if delivery.into else None)
+        return Product(report, extra=received if delivery.into else None)
     data = attachments.sole_content(message)
     return Product(report, [data]) if delivery.output else Product(report._replace(data=data))
 
 
-def _restore(batch: Batch, message: Message, into: str, keep: Sequence[str]) -> ExtractReport:
+def _restore(batch: Batch, received: Received, into: str, keep: Sequence[str]) -> ExtractReport:
+    message, trip = received
     found = attachments.in_message(message)
     saved = attachment_files.restore(found, into, batch.force, batch.reporter.warn, keep)
-    return ExtractReport(message.kind, _sizes(saved), None)
+    return ExtractReport(message.kind, _sizes(saved), None, trip)
 
 
 def _sizes(named: attachments.Attachments) -> dict[str, int | None]:
@@ -141,12 +156,12 @@ def _sizes(named: attachments.Attachments) -> dict[str, int | None]:
 
 
 def _preambles(keyring: Keyring, data: bytes) -> list[bytes]:
-    return table.preambles(reader.decode(data), keyring.main.answer())
+    return table.preambles(arrival.decode(data), keyring.main.answer())
 
 
 def _open_files(
-    batch: Batch, inputs: Sequence[Input], wanted: Sequence[tuple[int, Known]]
-) -> Iterator[Content | None]:
+    batch: Batch, inputs: Sequence[Input], wanted: Sequence[tuple[int, Identity]]
+) -> Iterator[Opened | None]:
     items = [(inputs[number], known) for number, known in wanted]
     job = Job(_read, partial(_open, batch.threads_for(len(items))))
     for (source, _), found in batch.run(job, items, "extract"):
@@ -155,9 +170,9 @@ def _open_files(
         yield found
 
 
-def _read(item: tuple[Input, Known]) -> tuple[bytes, Known]:
+def _read(item: tuple[Input, Identity]) -> tuple[bytes, Identity]:
     return item[0].read(), item[1]
 
 
-def _open(threads: int, loaded: tuple[bytes, Known]) -> Content | None:
-    return table.find(reader.decode(loaded[0], threads), loaded[1], threads)
+def _open(threads: int, loaded: tuple[bytes, Identity]) -> Opened | None:
+    return table.find(arrival.decode(loaded[0], threads), loaded[1], threads)

@@ -74,7 +74,7 @@ def _images_in(
 ) -> list[Input]:
     paths = sorted(e.path for e in os.scandir(folder) if e.is_file() and e.name[0] != ".")
     kinds = {Input(path, in_folder=True): kind for path in paths if (kind := _kind_of(path))}
-    found = _wanted(kinds, preparation or Preparation())
+    found = _wanted(kinds, preparation)
     skipped = Counter(kinds.values()) - Counter(kinds[source] for source in found)
     counts = ", ".join(f"{count} {kind}" for kind, count in skipped.most_common())
     compresses, hint = preparation and preparation.compresses, ""
@@ -91,7 +91,9 @@ def _images_in(
     return found
 
 
-def _wanted(kinds: dict[Input, str], preparation: Preparation) -> list[Input]:
+def _wanted(kinds: dict[Input, str], preparation: Preparation | None) -> list[Input]:
+    if not preparation:
+        return [source for source, kind in kinds.items() if kind in formats.DELIVERED]
     if not preparation.compresses:
         return [source for source, kind in kinds.items() if kind == "JPEG"]
     pictures = [source for source, kind in kinds.items() if kind in formats.PICTURES]

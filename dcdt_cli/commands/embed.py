@@ -26,6 +26,7 @@ from dcdt_cli.support.text import counted
     "embed",
     "dcdt embed photo.jpg --resize 1600 --text 'At noon.' -p     writes photo.stego.jpg",
     "dcdt embed photo.jpg --strip-metadata --attach plan.pdf -p --strict",
+    "dcdt embed photo.jpg --survive recompression --text 'At noon.' -p",
     "dcdt embed album/ --spread --attach papers/ -o to-send/ -p",
     "dcdt embed photo.jpg --resize 1600 --attach plan.pdf -R friend.pub",
     "echo hello | dcdt embed photo.jpg -m - -o out.jpg --passphrase-file key.txt",
@@ -71,8 +72,8 @@ def embed(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     only after the message has been read back from it. You are warned of each hazard that makes
     it easier to find; `dcdt inspect` shows a cover's hazards beforehand.
 
-    The message does not survive recompression or resizing, and whoever has the cover can see the
-    changes.
+    Without --survive, the message is lost if the photo is recompressed or resized, as it is in most
+    chat apps. Whoever has the cover can see the changes.
     """
     counts: Counter[str] = Counter()
     console = Console(

@@ -68,6 +68,7 @@ from dcdt_cli.support.errors import UsageError
     section=RESEARCH,
     help="Embed random bits with the real code, instead of simulating.",
 )
+@cover_options.survive
 @cover_options.height
 @cover_options.exponent
 @option(

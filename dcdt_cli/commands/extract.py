@@ -50,6 +50,9 @@ def extract(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Recover a hidden message.
 
     A stego image is a photo with a message in it. Only it and the passphrase or key are needed.
+
+    A message that was embedded with --survive needs no option here, and may come as JPEG, WebP or
+    PNG. You are told how much of its margin for errors the trip has used.
     """
     if options["output"] == STREAM:
         options["output"] = None
@@ -66,6 +69,12 @@ def extract(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
 def _show(into: str | None, console: Console, row: Row, report: ExtractReport) -> None:
     if console.as_json:
         return
+    if report.trip:
+        where = f"{row['file']}: " if "file" in row else ""
+        console.inform(
+            f"{where}the message used {report.trip.margin_used:.0%} of its margin for errors"
+            f" (--survive {report.trip.survive})"
+        )
     if report.data is not None:
         _tell_name(console, report)
         console.write(_fit_for_stdout(report.data))

@@ -53,6 +53,8 @@ class Scheme:
     """If false, the highest cost can still be paid, as in the original simulators."""
     fallback: "Scheme | None" = None
     """The scheme for a message that does not fit with this one."""
+    survive: str | None = None
+    """The level that a message is to survive, as modes/table.py names it."""
 
     def __post_init__(self) -> None:
         if isinstance(self.method, str) and ":" in self.method:

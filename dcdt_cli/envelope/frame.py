@@ -64,11 +64,32 @@ class Cargo(NamedTuple):
         return 8 * (self.size + FRAMING_BYTES)
 
 
+class Trip(NamedTuple):
+    """How a surviving message fared."""
+
+    survive: str  # its level
+    margin_used: float  # from 0 for no damage, to 1 for as much as it stands
+
+
+class Body(NamedTuple):
+    """A sealed body, as a mode has read it."""
+
+    data: bytes
+    trip: Trip | None = None
+
+
+class Opened(NamedTuple):
+    """What an envelope held."""
+
+    content: Content
+    trip: Trip | None
+
+
 class Place(NamedTuple):
     """Somewhere that an envelope could be."""
 
     preamble: bytes
-    read_body: Callable[[Header, bytes], bytes | None]
+    read_body: Callable[[Header, bytes], Body | None]
     """Gives the body that a header and a master key point to, or None if they point to nothing."""
 
 
@@ -79,7 +100,7 @@ def seal(content: Content, lock: Lock, mode_bits: int) -> tuple[bytes, bytes]:
     return lock.salt + lock.stanza + _masked(header, lock.key), body
 
 
-def open_any(places: Iterator[Place], identity: Identity, threads: int) -> Content | None:
+def open_any(places: Iterator[Place], identity: Identity, threads: int) -> Opened | None:
     """The content in the first place that `identity` opens. No key is derived twice."""
     unwrap = cache(identity.unwrap)
     at_once = 2 if identity.is_slow and threads > 1 else 1  # Two keys then take the time of one.
@@ -88,8 +109,8 @@ def open_any(places: Iterator[Place], identity: Identity, threads: int) -> Conte
         for preamble, read_body in some:
             for lock, header in headers_in(unwrap, preamble):
                 body = read_body(header, lock.key)
-                if body and (content := _unsealed(body, header, lock.key)):
-                    return content
+                if body and (content := _unsealed(body.data, header, lock.key)):
+                    return Opened(content, body.trip)
     return None
 
 

@@ -22,6 +22,7 @@ class Lock(NamedTuple):
     stanza: bytes
     key: bytes
     decoy_key: bytes = b""  # the master key of any decoy, whose envelope shares the salt
+    finding_key: bytes = b""  # where the preamble lies, if the message is to survive apps
 
     @property
     def of_decoy(self) -> "Lock":
@@ -71,6 +72,10 @@ class Anyone:
 
     def unwrap(self, salt: bytes, stanza: bytes) -> Sequence[bytes]:
         return [self.wrap(salt).key]
+
+    def finding_key(self) -> bytes:
+        """See finding.py."""
+        return subkey(bytes(32), "dcdt finding key")
 
 
 @dataclass(frozen=True)

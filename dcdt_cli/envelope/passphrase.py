@@ -10,6 +10,7 @@ from dcdt_cli.support.files import StrPath, read_text
 
 _ARGON2_KIB = 64 * 1024
 _ARGON2_PASSES = 3
+_FINDING_SALT = b"dcdt finding key"
 _WORDS = 7
 
 
@@ -31,6 +32,7 @@ class Passphrase:
         except UnicodeEncodeError:
             raise UsageError("the passphrase is not valid Unicode; check the locale") from None
         self.has_outer_space = text != text.strip()
+        self._finding_key = b""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Passphrase) and self._secret == other._secret
@@ -40,6 +42,11 @@ class Passphrase:
 
     def unwrap(self, salt: bytes, stanza: bytes) -> Sequence[bytes]:
         return [_derive(self._secret, salt)]
+
+    def finding_key(self) -> bytes:
+        """See finding.py. It is the same for every file, so it is derived once."""
+        self._finding_key = self._finding_key or _derive(self._secret, _FINDING_SALT)
+        return self._finding_key
 
 
 def _derive(secret: bytes, salt: bytes) -> bytes:

@@ -8,6 +8,9 @@ UNCOMPRESSED = ("PNG", "TIFF", "PGM", "PPM")
 PICTURES = ("JPEG", *UNCOMPRESSED, "BMP", "WebP", "AVIF", "HEIC")
 """The formats that can be compressed afresh, at a given quality or size."""
 
+DELIVERED = ("JPEG", "PNG", "WebP")
+"""The formats in which apps deliver a photo, and so those that a message is looked for in."""
+
 _RAW_SUFFIXES = (
     ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .gpr .iiq .k25 .kdc .mef .mos .mrw .nef .nrw "
     ".orf .ori .pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f"

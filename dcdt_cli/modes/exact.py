@@ -26,7 +26,7 @@ from dcdt_cli.costs.model import Share, Start
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.content import Content
-from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES, Cargo, Header, Place
+from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES, Body, Cargo, Header, Place
 from dcdt_cli.envelope.keys import SALT_BYTES, Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.modes import preamble
@@ -190,7 +190,7 @@ def places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
 
 def _read_body(
     image: Image, threads: int, masked_share: int | None, header: Header, key: bytes
-) -> bytes | None:
+) -> Body | None:
     """The body, unless the header names a code that these coefficients could not have."""
     height, size = header.mode_bits & _HEIGHT, header.length + TAG_BYTES
     planes = image.coefficients if header.mode_bits & _ALL_CHANNELS else image.coefficients[:1]
@@ -199,9 +199,9 @@ def _read_body(
     values = join(planes)
     if masked_share is not None:
         values = values[_subset(key, masked_share ^ _share_mask(key), len(values))]
-    return (
-        _read(_body_code(key, size, height), values, threads) if 8 * size <= len(values) else None
-    )
+    if 8 * size > len(values):
+        return None
+    return Body(_read(_body_code(key, size, height), values, threads))
 
 
 def _embed_around(

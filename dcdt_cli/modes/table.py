@@ -1,15 +1,18 @@
-"""The table of modes. A line here makes a mode work in every command, and in albums."""
+"""The exact mode and the levels that survive apps. A line here makes a level work everywhere."""
 
 from collections.abc import Iterator
 from typing import Protocol
 
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
-from dcdt_cli.envelope.content import Content
-from dcdt_cli.envelope.frame import Cargo, Place
+from dcdt_cli.envelope.finding import Finder
+from dcdt_cli.envelope.frame import Cargo, Opened, Place
 from dcdt_cli.envelope.keys import Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import exact
+from dcdt_cli.modes.arrival import Arrival, Decoded
+from dcdt_cli.modes.surviving import recompression, resizing
+from dcdt_cli.modes.surviving.limits import LARGEST_SIDE, Sizes
 
 
 class Plan(Protocol):
@@ -19,41 +22,67 @@ class Plan(Protocol):
     def scheme(self) -> Scheme:
         """The scheme that it will use, which may be the fallback of the one that was asked for."""
 
-    def embed(self, locks: Locks, height: int | None, threads: int) -> tuple[Image, Lock, int]:
-        """The stego image, the lock of its envelope, and the height of its code."""
+    def embed(
+        self, locks: Locks, height: int | None, threads: int
+    ) -> tuple[Image, Lock, int | None]:
+        """The stego image, the lock of its envelope, and the height of any trellis code."""
 
 
-class Mode(Protocol):
-    """What the module of a mode defines."""
+class Level(Protocol):
+    """What the module of a level defines."""
 
-    def capacity(self, cover: Image, scheme: Scheme, max_payload: float, threads: int) -> int:
-        """The most bytes of content that fit, or a negative number if nothing does."""
+    QUALITY: int  # of its covers
+    OPTIONS: frozenset[str]  # which of "quality" and "method" the user may choose
+    SCHEME: Scheme | None  # unless the user may choose
+    IS_DETECTABLE: bool  # whatever the length of the message
+    USUAL_BYTES: int  # the message that it is evaluated with
+
+    def sizes(self, cover: Image, max_payload: float) -> Sizes:
+        """How much content fits, and how much is advised."""
 
     def plan(
         self, cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int
     ) -> Plan:
         """Prepare to embed, or raise CapacityError."""
 
-    def places(self, image: Image, identity: Identity, threads: int) -> Iterator[Place]:
-        """Wherever an envelope for `identity` could be, with the likeliest first.
-
-        A follower part has no stanza, so its salt must be in some place whatever the identity.
-        """
+    def places(self, arrival: Arrival, finder: Finder) -> Iterator[Place]:
+        """Wherever an envelope could be, with the likeliest first."""
 
 
-MODES: dict[str, Mode] = {"exact": exact}
-DEFAULT_MODE = "exact"
+LEVELS: dict[str, Level] = {"recompression": recompression, "resizing": resizing}
 
 
-def find(image: Image, identity: Identity, threads: int = 1) -> Content | None:
-    """The content that `identity` opens in an image, whichever mode put it there."""
-    return frame.open_any(_places(image, identity, threads), identity, threads)
+def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int) -> int:
+    """The most bytes of content that fit, or a negative number if nothing does."""
+    if scheme.survive:
+        return LEVELS[scheme.survive].sizes(cover, max_payload).capacity
+    return exact.capacity(cover, scheme, max_payload, threads)
 
 
-def preambles(image: Image, identity: Identity, threads: int = 1) -> list[bytes]:
-    """Everything in an image that could be the preamble of a part, in any mode."""
-    return frame.distinct(place.preamble for place in _places(image, identity, threads))
+def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int) -> Plan:
+    """Prepare to embed in the scheme's mode, or raise CapacityError."""
+    make = LEVELS[scheme.survive].plan if scheme.survive else exact.plan
+    return make(cover, cargo, scheme, max_payload, threads)
 
 
-def _places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
-    return (place for mode in MODES.values() for place in mode.places(image, identity, threads))
+def find(picture: Decoded, identity: Identity, threads: int = 1) -> Opened | None:
+    """What `identity` opens in a picture. A finder searches the levels, and any other the rest."""
+    return frame.open_any(_places(picture, identity, threads), identity, threads)
+
+
+def preambles(picture: Decoded, identity: Identity, threads: int = 1) -> list[bytes]:
+    """Everything in a picture that could be the preamble of a part.
+
+    A follower part has no stanza, so its salt is among them whatever the identity.
+    """
+    return frame.distinct(place.preamble for place in _places(picture, identity, threads))
+
+
+def _places(picture: Decoded, identity: Identity, threads: int) -> Iterator[Place]:
+    if not isinstance(identity, Finder):
+        if isinstance(picture, Image):
+            yield from exact.places(picture, identity, threads)
+    elif max(picture.width, picture.height) <= LARGEST_SIDE:
+        arrival = Arrival(picture)
+        for level in LEVELS.values():
+            yield from level.places(arrival, identity)

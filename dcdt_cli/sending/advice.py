@@ -28,6 +28,8 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.modes.budget import Budget, budget_of
+from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.modes.table import LEVELS
 from dcdt_cli.support.arrays import Float64
 from dcdt_cli.support.threads import SMALL, spans
 
@@ -48,6 +50,11 @@ class Detectability(NamedTuple):
     @classmethod
     def of(cls, cover: Image, scheme: Scheme, threads: int = 1) -> "Detectability":
         """Predict it for a cover."""
+        if scheme.survive:
+            # Such changes are spread like noise, whose variance goes as the square of their number.
+            advised = 8 * (advised_bytes(cover, scheme, Terms()) + FRAMING_BYTES)
+            lengths = advised * np.append(0, np.geomspace(2**-4, 2**7, 45))
+            return cls(lengths, ALLOWED_DEFLECTION * np.square(lengths / advised))
         bits, exposure = exposure_curve(cover, threads)
         return cls(bits, _sensitivity(cover, scheme) * exposure)
 
@@ -70,6 +77,8 @@ class Terms(NamedTuple):
 
 def advised_bytes(cover: Image, scheme: Scheme, terms: Terms, threads: int = 1) -> int:
     """The advised length of a message and any decoy, after any compression."""
+    if scheme.survive:
+        return LEVELS[scheme.survive].sizes(cover, DEFAULT_MAX_PAYLOAD).advised
     if budget := budget_of(cover, scheme):
         return terms.within(budget)
     bits, deflections = Detectability.of(cover, scheme, threads)

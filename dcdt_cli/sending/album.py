@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.content import with_kind
+from dcdt_cli.envelope.finding import Finder
 from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.envelope.keys import Lock
 from dcdt_cli.envelope.parts import MOST_LEADS, PartSet
@@ -35,7 +36,7 @@ def sizes_of(profiles: Sequence[Profile], stanza_bytes: int) -> AlbumSizes:
     return sizes._replace(advised_bytes=max(sizes.advised_bytes - stanzas, 0))
 
 
-def divide(profiles: Sequence[Profile], settings: Settings) -> list[Part]:
+def divide(profiles: Sequence[Profile], settings: Settings, survive: str | None) -> list[Part]:
     """Cut the message into a part for each cover. Raises CapacityError or HazardError for all."""
     whole, stanza_bytes = with_kind(settings.cargo.content), settings.stanza_bytes
     album, size = Album(profiles, stanza_bytes), len(whole.packed) - 1
@@ -45,7 +46,7 @@ def divide(profiles: Sequence[Profile], settings: Settings) -> list[Part]:
             f"the message takes {size} bytes, but {max(album.capacity_bytes, 0)} fit in these"
             f" {len(profiles)} covers; shorten it, or add photos"
         )
-    shared = (*hazards.of_spread_size(size, advised), *settings.hazards)
+    shared = (*hazards.of_spread_size(size, advised, survive), *settings.hazards)
     parts = [Part(Load(None, 0, advised, profile.hazards + shared)) for profile in profiles]
     by_name = {hazard.name: hazard for profile in profiles for hazard in profile.hazards}
     if settings.strict and (shared or by_name):
@@ -72,7 +73,8 @@ def embed_part(cover: Image, scheme: Scheme, part: Part, settings: Settings, thr
 
     def the_lock() -> Lock:
         nonlocal lock
-        lock = lock or settings.recipient.answer().wrap(part.salt)
-        return lock
+        recipient = settings.recipient.answer()
+        lock = lock or recipient.wrap(part.salt)
+        return lock._replace(finding_key=recipient.key()) if isinstance(recipient, Finder) else lock
 
     return carry(cover, scheme, part.load, settings, the_lock, threads)

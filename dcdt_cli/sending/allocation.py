@@ -18,8 +18,8 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.envelope.parts import LEAD_BYTES
 from dcdt_cli.jpeg.image import Image
+from dcdt_cli.modes import table
 from dcdt_cli.modes.budget import Budget, budget_of
-from dcdt_cli.modes.table import DEFAULT_MODE, MODES
 from dcdt_cli.sending import advice, hazards
 from dcdt_cli.support.arrays import Float64, Index
 from dcdt_cli.support.errors import Hazard
@@ -47,15 +47,14 @@ class Profile(NamedTuple):
     @classmethod
     def of(cls, cover: Image, scheme: Scheme, max_payload: float, threads: int) -> "Profile":
         """Cost a cover."""
-        costs = flatten(scheme.as_base().costs_of(cover, DEFAULT_PAYLOAD, bytes(32), threads))
-        fits = MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads)
-        return cls(
-            max(fits - LEAD_BYTES, 0),
-            budget_of(cover, scheme),
-            CostHistogram.of(costs).bits(_LAMBDAS),
-            advice.Detectability.of(cover, scheme, threads),
-            tuple(hazards.of_cover(cover)),
-        )
+        fits = max(table.capacity(cover, scheme, max_payload, threads) - LEAD_BYTES, 0)
+        if scheme.survive:  # No λ applies, so each cover fills the same share of its capacity.
+            budget, bits = None, np.linspace(0, 8 * (fits + _PART_OVERHEAD), len(_LAMBDAS))
+        else:
+            costs = flatten(scheme.as_base().costs_of(cover, DEFAULT_PAYLOAD, bytes(32), threads))
+            budget, bits = budget_of(cover, scheme), CostHistogram.of(costs).bits(_LAMBDAS)
+        found = tuple(hazards.of_cover(cover, scheme.survive))
+        return cls(fits, budget, bits, advice.Detectability.of(cover, scheme, threads), found)
 
 
 class AlbumSizes(NamedTuple):

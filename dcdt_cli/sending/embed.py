@@ -1,22 +1,23 @@
 """Hiding a message in one cover: check, embed, encode, and read the message back."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 from dcdt_cli.coding.stc import check_height
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.envelope.content import Message
+from dcdt_cli.envelope.content import Content, Message
+from dcdt_cli.envelope.finding import Finder
 from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.envelope.keys import Anyone, Known, Lock, Locks, Recipient, fresh_lock, fresh_locks
 from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.modes import table
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
-from dcdt_cli.modes.table import DEFAULT_MODE, MODES, find
 from dcdt_cli.sending import advice, hazards, outlook
 from dcdt_cli.sending.report import EmbedReport, Report, Stego
 from dcdt_cli.support import progress
 from dcdt_cli.support.errors import DcdtError, Hazard, HazardError, ImageError, NoMessageError
+from dcdt_cli.support.lazy import lazy
 from dcdt_cli.support.question import Question
 
 _BUG = "this is a bug in dcdt, so please report it, and try another cover"
@@ -31,7 +32,6 @@ class Settings:
     strict: bool = False
     height: int | None = None  # None lets the length of the message decide
     max_payload: float = DEFAULT_MAX_PAYLOAD
-    mode: str = DEFAULT_MODE
     stanza_bytes: int = 0  # the recipient's, which is needed before any passphrase is asked for
     decoy: Question[Message] | None = field(default=None, repr=False)
     known_hazards: tuple[Hazard, ...] = ()  # those that the caller has found itself
@@ -41,7 +41,7 @@ class Settings:
         if not any(question.is_open for question in (self.message, self.decoy) if question):
             _ = self.cargo  # It is packed once here, and not once in each worker.
 
-    @cached_property
+    @lazy
     def cargo(self) -> Cargo:
         """The message and any decoy, packed for a single cover."""
         content = self.message.answer().pack()
@@ -56,7 +56,10 @@ class Settings:
     @property
     def encrypted(self) -> bool:
         """Whether the message has a key, or will be given one."""
-        return self.recipient.is_open or not isinstance(self.recipient.answer(), Anyone)
+        if self.recipient.is_open:
+            return True
+        key = self.recipient.answer()
+        return key.is_secret if isinstance(key, Finder) else not isinstance(key, Anyone)
 
     @property
     def hazards(self) -> tuple[Hazard, ...]:
@@ -90,8 +93,8 @@ def embed_message(
     terms = advice.Terms(cargo.stanza_bytes, bool(cargo.decoy), settings.height)
     advised = advice.advised_bytes(cover, scheme, terms, threads)
     instead = outlook.remedy(cover, scheme, size, terms, threads) if size > advised else ""
-    too_long = hazards.of_size(size, advised, instead)
-    found = (*hazards.of_cover(cover), *too_long, *settings.hazards)
+    too_long = hazards.of_size(size, advised, scheme.survive, instead)
+    found = (*hazards.of_cover(cover, scheme.survive), *too_long, *settings.hazards)
     load = Load(cargo, len(settings.message.answer().data), advised, found)
     # By now a key that is being derived has given its memory back, which the costs can reuse.
     return carry(cover, scheme, load, settings, locks, threads)
@@ -101,11 +104,11 @@ def carry(
     cover: Image, scheme: Scheme, load: Load, settings: Settings, locks: Locks, threads: int
 ) -> Stego:
     """Put a load in a cover, and prove that the file which results gives it back."""
-    cargo = load.cargo
+    cargo, survive = load.cargo, scheme.survive
     if cargo is None:
         stego, file, bits, height = cover, writer.encode(cover), 0, None
     else:
-        plan = MODES[settings.mode].plan(cover, cargo, scheme, settings.max_payload, threads)
+        plan = table.plan(cover, cargo, scheme, settings.max_payload, threads)
         if load.hazards and settings.strict:
             raise HazardError(load.hazards)
         stego, lock, height = plan.embed(locks, settings.height, threads)
@@ -118,6 +121,7 @@ def carry(
         height=height,
         encrypted=settings.encrypted,
         advised_bytes=load.advised_bytes,
+        survive=survive,
         details=load.hazards,
     )
     return Stego(planes_of(stego), stego._source, report, file)
@@ -130,8 +134,8 @@ def verified_file(stego: Image, lock: Lock, cargo: Cargo, threads: int = 1) -> b
     progress.tell("checking")
     try:
         saved = reader.decode(file, threads)
-        decoy = cargo.decoy and find(saved, Known(lock.of_decoy), threads)
-        is_whole = (find(saved, Known(lock), threads), decoy) == (cargo.content, cargo.decoy)
+        is_whole = _holds(saved, lock, cargo.content, threads)
+        is_whole &= not cargo.decoy or _holds(saved, lock.of_decoy, cargo.decoy, threads)
     except ImageError as error:
         raise DcdtError(f"the result can't be read back ({error}); {_BUG}") from None
     except NoMessageError:
@@ -141,3 +145,9 @@ def verified_file(stego: Image, lock: Lock, cargo: Cargo, threads: int = 1) -> b
     if crosscheck.libjpeg_disagrees(saved):
         raise DcdtError(f"libjpeg reads the result differently; {_BUG}")
     return file
+
+
+def _holds(image: Image, lock: Lock, content: Content, threads: int) -> bool:
+    identity = Finder(lambda: lock.finding_key, lock) if lock.finding_key else Known(lock)
+    found = table.find(image, identity, threads)
+    return found is not None and found.content == content

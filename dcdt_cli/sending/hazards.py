@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from dcdt_cli.jpeg import metadata, writer
 from dcdt_cli.jpeg.image import Image, planes_of
+from dcdt_cli.modes.table import LEVELS
 from dcdt_cli.originals.precover import original_of
 from dcdt_cli.sending.flatness import looks_synthetic
 from dcdt_cli.sending.recompression import was_recompressed
@@ -54,20 +55,28 @@ PASSPHRASE_IS_FILE = Hazard(
     "the value of -p names a file that exists, and that name itself is the passphrase",
     "put a bare -p after the file names to be asked for one, or give --passphrase-file",
 )
-OF_THE_MESSAGE = (NO_PASSPHRASE, EMPTY_MESSAGE, PASSPHRASE_IS_FILE)
+DETECTABLE = Hazard(
+    "detectable",
+    "a message that survives resizing is hidden from the eye, but a trained detector can find it",
+    "give --survive recompression if the app does not scale the photo, or send it as a file",
+)
+OF_THE_MESSAGE = (NO_PASSPHRASE, EMPTY_MESSAGE, PASSPHRASE_IS_FILE, DETECTABLE)
 """The hazards that are no fault of any cover."""
 
 
-def of_cover(cover: Image) -> Iterator[Hazard]:
+def of_cover(cover: Image, survive: str | None = None) -> Iterator[Hazard]:
     """The hazards of embedding anything in `cover`, the gravest first."""
     origin = original_of(cover)
+    if _is_detectable(survive):
+        yield DETECTABLE
     if origin and origin.lossy and origin.scale > LARGEST_SAFE_SCALE:
-        as_it_is = ", or give neither --resize nor --quality" if origin.kind == "JPEG" else ""
+        is_usable = origin.kind == "JPEG" and not survive
+        as_it_is = ", or give neither --resize nor --quality" if is_usable else ""
         yield Hazard(
             "recompressed",
             f"it keeps {origin.scale:.0%} of its width, so traces of its file's own compression"
             " remain, and changes stand out against them",
-            _scale_down(cover) + as_it_is,
+            "use a larger original" if survive else _scale_down(cover) + as_it_is,
         )
     elif was_recompressed(cover):
         yield Hazard(
@@ -93,23 +102,27 @@ def of_cover(cover: Image) -> Iterator[Hazard]:
         yield STALE_POINTER
 
 
-def of_size(packed_bytes: int, advised_bytes: int, instead: str = "") -> Iterator[Hazard]:
+def of_size(
+    packed_bytes: int, advised_bytes: int, survive: str | None, instead: str = ""
+) -> Iterator[Hazard]:
     """The hazard of a message that is longer than is advised for one cover.
 
     `instead` is a remedy that is known to suit this cover.
     """
     remedy = instead or "use a larger or busier photo"
     remedy += ", shorten the message, or give several photos and --spread"
-    return _too_long(packed_bytes, advised_bytes, remedy)
+    return _too_long(packed_bytes, advised_bytes, survive, remedy)
 
 
-def of_spread_size(packed_bytes: int, advised_bytes: int) -> Iterator[Hazard]:
+def of_spread_size(packed_bytes: int, advised_bytes: int, survive: str | None) -> Iterator[Hazard]:
     """The same for a set of covers."""
-    return _too_long(packed_bytes, advised_bytes, "shorten it, or add large, busy photos")
+    return _too_long(packed_bytes, advised_bytes, survive, "shorten it, or add large, busy photos")
 
 
-def _too_long(packed_bytes: int, advised_bytes: int, remedy: str) -> Iterator[Hazard]:
-    if packed_bytes > advised_bytes:
+def _too_long(
+    packed_bytes: int, advised_bytes: int, survive: str | None, remedy: str
+) -> Iterator[Hazard]:
+    if packed_bytes > advised_bytes and not _is_detectable(survive):
         cause = (
             f"the message takes {packed_bytes} bytes, and a trained detector may notice more than"
             f" the advised {advised_bytes}"
@@ -123,6 +136,10 @@ def of_message(message: bytes, encrypted: bool) -> Iterator[Hazard]:
         yield EMPTY_MESSAGE
     if not encrypted:
         yield NO_PASSPHRASE
+
+
+def _is_detectable(survive: str | None) -> bool:
+    return survive is not None and LEVELS[survive].IS_DETECTABLE
 
 
 def _scale_down(cover: Image) -> str:

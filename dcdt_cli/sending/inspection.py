@@ -6,7 +6,7 @@ from typing import Any
 from dcdt_cli.costs.mimic.carriers import why_none
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.modes.table import DEFAULT_MODE, MODES
+from dcdt_cli.modes import table
 from dcdt_cli.sending import advice, hazards
 from dcdt_cli.sending.outlook import Alternative, alternatives
 from dcdt_cli.support.errors import Hazard
@@ -67,13 +67,13 @@ def inspect(
     cover: Image, scheme: Scheme, max_payload: float, stanza_bytes: int, threads: int
 ) -> Inspection:
     """Judge a cover for a message embedded by `scheme`, beside the keys of any recipients."""
-    fits = max(MODES[DEFAULT_MODE].capacity(cover, scheme, max_payload, threads) - stanza_bytes, 0)
+    fits = max(table.capacity(cover, scheme, max_payload, threads) - stanza_bytes, 0)
     terms = advice.Terms(stanza_bytes)
     advised = min(advice.advised_bytes(cover, scheme, terms, threads), fits)
-    found = tuple(hazards.of_cover(cover))
+    found = tuple(hazards.of_cover(cover, scheme.survive))
     why_not: str | None = None
     others: tuple[Alternative, ...] = ()
-    if scheme.traits.replaces_noise:
+    if scheme.traits.replaces_noise and not scheme.survive:
         why_not, others = why_none(cover), tuple(alternatives(cover, advised, terms, threads))
     size = cover.width, cover.height, cover.quality
     return Inspection(*size, fits, advised, found, scheme.name_on(cover), why_not, others)

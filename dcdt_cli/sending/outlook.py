@@ -40,7 +40,7 @@ def alternatives(cover: Image, advised: int, terms: Terms, threads: int) -> Iter
 
 def remedy(cover: Image, scheme: Scheme, size: int, terms: Terms, threads: int) -> str:
     """Options under which `size` bytes would be advised for this picture, if any are found."""
-    if not scheme.traits.replaces_noise:
+    if scheme.survive or not scheme.traits.replaces_noise:
         return ""
     if not original_of(cover):
         return "try --resize, which usually hides several times as much"

@@ -1,13 +1,16 @@
 """Getting a message out of an image or an album, or saying why there is none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, TypeVar
 
-from dcdt_cli.envelope.content import Message, unpack
-from dcdt_cli.envelope.joining import Opener, join
-from dcdt_cli.envelope.keys import Anyone, Identity
+from dcdt_cli.envelope.content import Content, Message, unpack
+from dcdt_cli.envelope.finding import Finder, finder_of
+from dcdt_cli.envelope.frame import Opened, Trip
+from dcdt_cli.envelope.joining import Joined, join
+from dcdt_cli.envelope.keys import Anyone, Identity, Known
 from dcdt_cli.envelope.passphrase import Passphrase
-from dcdt_cli.jpeg.image import Image
+from dcdt_cli.modes.arrival import Decoded
 from dcdt_cli.modes.table import find
 from dcdt_cli.support import progress
 from dcdt_cli.support.errors import NoMessageError
@@ -22,6 +25,17 @@ _MISREAD = (
 )
 
 
+Opener = Callable[[Sequence[tuple[int, Identity]]], Iterable[Opened | None]]
+"""Reads the images with some numbers again, and gives what an identity finds in each."""
+
+
+class Received(NamedTuple):
+    """A message, and how it fared if it was made to survive apps."""
+
+    message: Message
+    trip: Trip | None
+
+
 class Keyring(NamedTuple):
     """The identities to try."""
 
@@ -33,6 +47,8 @@ class Keyring(NamedTuple):
         identity = self.main.answer()
         progress.tell("extracting")
         found = search(identity)
+        if not found and (finder := finder_of(identity)):
+            found = search(finder)
         if not found and self.misread and (found := search(self.misread)):
             warn(_MISREAD)
         return found
@@ -50,26 +66,43 @@ class Keyring(NamedTuple):
         return NoMessageError(f"no message found: there is none, {cause}, or {other_cause}; {hint}")
 
 
-def receive(stego: Image, keyring: Keyring, threads: int, warn: _Warn) -> Message:
-    """The message in an image, or NoMessageError."""
-    if content := keyring.open(lambda identity: find(stego, identity, threads), warn):
-        return unpack(content)
+def receive(stego: Decoded, keyring: Keyring, threads: int, warn: _Warn) -> Received:
+    """The message in a picture, or NoMessageError."""
+    if found := keyring.open(lambda identity: find(stego, identity, threads), warn):
+        return Received(unpack(found.content), found.trip)
     raise keyring.not_found(
         "the image was altered",
-        "chat apps and social sites alter photos, so ask for it to be sent as a file",
+        "chat apps and social sites alter photos, so ask for it to be sent as a file, or to be"
+        " embedded with --survive",
     )
 
 
 def receive_spread(
-    preambles: Sequence[Sequence[bytes]],
+    preambles: Callable[[Identity], Sequence[Sequence[bytes]]],
     names: Sequence[str],
     keyring: Keyring,
     opener: Opener,
     threads: int,
     warn: _Warn,
-) -> Message:
-    """The message that is spread over some of the images that have these preambles and names."""
-    joined = keyring.open(lambda identity: join(preambles, identity, opener, threads), warn)
+) -> Received:
+    """The message that is spread over some of the named images, and the trip of its worst part.
+
+    `preambles` gives all that could be each image's preamble for an identity.
+    """
+    trips: list[Trip] = []
+
+    def contents(
+        identity: Identity, wanted: Sequence[tuple[int, Known]]
+    ) -> Iterator[Content | None]:
+        knowing = identity.knowing if isinstance(identity, Finder) else Known
+        for found in opener([(number, knowing(known.lock)) for number, known in wanted]):
+            trips.extend([found.trip] if found and found.trip else [])
+            yield found.content if found else None
+
+    def search(identity: Identity) -> Joined | None:
+        return join(preambles(identity), identity, partial(contents, identity), threads)
+
+    joined = keyring.open(search, warn)
     if not joined:
         raise keyring.not_found(
             "most of its parts are missing or altered",
@@ -82,4 +115,5 @@ def receive_spread(
         warn(
             f"the search for a second message stopped short of {counted(joined.unsearched, 'file')}"
         )
-    return unpack(joined.content)
+    worst = max(trips, key=lambda trip: trip.margin_used, default=None)
+    return Received(unpack(joined.content), worst)

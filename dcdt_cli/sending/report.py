@@ -40,6 +40,7 @@ class EmbedReport(Report):
     height: int | None
     encrypted: bool
     advised_bytes: int
+    survive: str | None
     details: tuple[Hazard, ...]
 
     @property
@@ -66,8 +67,8 @@ class Stego(Image):
         `exponent` say how they were chosen.
 
         After a real embedding it also has the message's `bytes`, whether it was `compressed` and
-        `encrypted`, the code's `height`, and the cover's `advised_bytes`. `hazards` lists names,
-        and `details` has each of them as a Hazard.
+        `encrypted`, the code's `height`, the level that it is to `survive`, and the cover's
+        `advised_bytes`. `hazards` lists names, and `details` has each of them as a Hazard.
 
     Examples
     --------

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from dcdt_cli.coding.payload import payload_bits
 from dcdt_cli.costs.mimic.carriers import why_none
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.costs.simulation import image_key, simulate
@@ -16,7 +17,7 @@ from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis import detectors, tiles
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.pair import Pair
-from dcdt_cli.steganalysis.random_payload import embed_random
+from dcdt_cli.steganalysis.random_payload import embed_random, embed_surviving
 from dcdt_cli.steganalysis.selection_channel import selection_channel
 from dcdt_cli.support.arrays import Float32
 from dcdt_cli.support.errors import CapacityError, ImageError
@@ -50,6 +51,7 @@ class Case:
     coded: bool = False
     height: int | None = None  # of the code, unless the payload is to decide
     given: bool = False
+    message_bytes: int | None = None  # to embed at a surviving level, whatever the payload
     channel_from_cover: bool = False
     tile_side: int | None = None
     own_code: str = ""  # a digest of the method, if it is the user's function
@@ -68,6 +70,7 @@ class Case:
             *(scheme.name, self.own_code, scheme.exponent, scheme.parameters, scheme.channels),
             *(source.quality, source.resize, source.compresses and scheme.side_informed),
             *(self.payload, self.seed, self.coded, self.height, self.given),
+            *(scheme.survive, self.message_bytes),
             _code_that_opens(source),
             self._code_that_embeds,
         ]
@@ -122,6 +125,9 @@ class Case:
             if self._form(stego) != self._form(cover):
                 raise ImageError("its stego image has another size or quality")
             return stego
+        if self.scheme.survive:
+            size = self.message_bytes or payload_bits(cover, self.payload, "luma") // 8
+            return embed_surviving(cover, self.scheme, size, image_key(cover, self.seed))
         if self.scheme.traits.replaces_noise and (why := why_none(cover)):
             raise ImageError(f"{self.scheme.name} finds no rounding noise to replace: {why}")
         if self.coded:

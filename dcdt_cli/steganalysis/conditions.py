@@ -8,6 +8,7 @@ from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.originals.load import check_options
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.sending import surviving
 from dcdt_cli.steganalysis import tiles
 from dcdt_cli.steganalysis.cache import Cache
 from dcdt_cli.steganalysis.case import Case
@@ -23,6 +24,7 @@ class Conditions:
     covers: Sequence[str]
     qualities: Sequence[int] = ()  # to compress the pictures at; none if they are used as they are
     resize: int | None = None
+    survive: str | None = None  # the level of real messages, to embed instead of simulating
     side_informed: bool = False
     channels: str = "luma"
     tile_side: int | None = None
@@ -50,13 +52,14 @@ class Conditions:
 
     def scheme(self, method: str | Function, exponent: Exponent) -> Scheme:
         """A method under these conditions."""
-        return Scheme(
+        scheme = Scheme(
             method,
             exponent,
             self.channels,
             parameters=self.method_parameters,
             side_informed=self.side_informed,
         )
+        return surviving.scheme_for(self.survive, scheme) if self.survive else scheme
 
     def case(self, scheme: Scheme, payload: float, quality: int) -> Case:
         """A simulated embedding under these conditions."""

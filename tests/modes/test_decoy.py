@@ -110,14 +110,14 @@ def test_both_count_toward_the_advised_size():
 
 @pytest.mark.parametrize("lost", ["key", "decoy_key"])
 def test_both_are_read_back(monkeypatch, lost):
-    find = sending.find
+    find = sending.table.find
 
     def find_one(image, known, threads):
         is_real = bool(known.lock.decoy_key)
         broken = Known(known.lock._replace(key=os.urandom(32)))
         return find(image, broken if is_real == (lost == "key") else known, threads)
 
-    monkeypatch.setattr(sending, "find", find_one)
+    monkeypatch.setattr(sending.table, "find", find_one)
     with pytest.raises(dcdt.DcdtError, match="did not read back"):
         with_decoy(cover(), b"noon", b"milk")
 

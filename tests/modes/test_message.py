@@ -212,7 +212,7 @@ def test_misuse_is_a_type_error():
         lambda: dcdt.read(photo()),
         lambda: dcdt.cost(cover(), channels="all"),
         lambda: dcdt.embed(cover(), "text"),
-        lambda: dcdt.extract("stego.jpg"),
+        lambda: dcdt.extract(7),
     ):
         with pytest.raises(TypeError):
             call()

@@ -17,6 +17,8 @@ from dcdt_cli.commands.common.parsing import (
 from dcdt_cli.costs.methods import MESSAGE_METHOD, METHODS, NOISE_METHOD, PAPER_METHOD
 from dcdt_cli.costs.paper import dependent
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.modes.surviving.limits import USUAL_SIDE
+from dcdt_cli.modes.table import LEVELS
 from dcdt_cli.originals.load import RESIZE_QUALITY
 
 OWN_METHOD_HELP = "Give your own as file.py:function or package.module:function."
@@ -54,6 +56,14 @@ _resize = option(
     help="Scale the picture down to this long side, drop its metadata, and compress it afresh at"
     f" quality {RESIZE_QUALITY}. A message can then replace the rounding noise. It takes JPEG,"
     " HEIC, PNG, TIFF, BMP, WebP and AVIF.",
+)
+survive = option(
+    "--survive",
+    type=click.Choice(list(LEVELS)),
+    section=COVERS,
+    help=f"Prepare the picture at {USUAL_SIDE} pixels, for a short message that outlasts a chat"
+    " app. recompression stands new saves as JPEG. resizing stands scaling down and WebP too, but"
+    " a trained detector can find it.",
 )
 _strip_metadata = option(
     "--strip-metadata",
@@ -144,7 +154,7 @@ _changing = several(_resize, _quality, _strip_metadata, _costing, _costs, channe
 for_features = several(_resize, _quality, _research_method, exponent)
 for_costs = several(_resize, _quality, _research_method, _costing)
 for_simulation = several(_research_method, _changing)
-for_messages = several(_message_method, _changing, max_payload)
+for_messages = several(survive, _message_method, _changing, max_payload)
 
 stego_outputs = several(
     option(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from dcdt_cli.commands.common.console import aligned
 from dcdt_cli.sending.allocation import AlbumSizes
+from dcdt_cli.sending.hazards import DETECTABLE
 from dcdt_cli.sending.inspection import Inspection
 from dcdt_cli.support.errors import Hazard
 
@@ -71,10 +72,12 @@ def _several(found: Sequence[tuple[str, Inspection]]) -> Iterator[str]:
 
 
 def _rank(found: Inspection) -> tuple[int, ...]:
-    return not found.advised_bytes, len(found.details), -found.advised_bytes
+    return not found.advised_bytes, len(found.details), -found.advised_bytes, -found.capacity_bytes
 
 
 def _advice(found: Inspection) -> str:
+    if DETECTABLE in found.details:
+        return "nothing, if it must be hard to detect"
     if found.details:
         return f"up to {found.advised_bytes:,} bytes, but only if it had no hazard"
     if not found.advised_bytes:
@@ -89,6 +92,8 @@ def _method(found: Inspection) -> str:
 
 
 def _verdict(found: Inspection) -> str:
+    if found.details == (DETECTABLE,) and found.capacity_bytes:
+        return f"a cover for up to {found.capacity_bytes:,} bytes, which can be detected"
     if found.details:
         return "not a good cover as it is"
     if not found.advised_bytes:
