@@ -24,7 +24,7 @@ def looks_synthetic(plane: Plane) -> bool:
     detail = np.count_nonzero(blocks[:, 1:], axis=1)
     shades = blocks[detail == 0, 0]
     is_clipped = np.abs(shades * plane.steps[0, 0] / 8) > _CLIPPED_LEVEL
-    commonest = np.unique(shades, return_counts=True)[1].max(initial=0)
+    commonest = np.bincount(shades.view(np.uint16)).max(initial=0)
     if max(np.count_nonzero(is_clipped), commonest) > _MOST_OF_ONE_SHADE * len(blocks):
         return True
     if len(shades) > _MOST_FLAT * len(blocks):

@@ -12,7 +12,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.jpeg.quality import libjpeg_tables
@@ -57,7 +56,7 @@ def histograms(values: AnyArray) -> Index:
 def first_table(counts: Index, steps: AnyArray) -> FirstTable:
     """Try each mode alone, and then libjpeg's tables, whose modes can pool weak evidence."""
     pairs = zip(_as_bytes(steps), counts.astype(np.float32), strict=True)
-    by_step = np.array([_log_ratios(step) @ row for step, row in pairs])
+    by_step = np.array([_evidence(step, row) for step, row in pairs])
     excess = np.maximum(by_step.max(axis=1) - _MODE_EVIDENCE, 0)
     alone = FirstTable(np.where(excess > 0, by_step.argmax(axis=1), 0), float(excess.sum()))
 
@@ -72,25 +71,26 @@ def _as_bytes(steps: AnyArray) -> list[int]:
     return [int(step) for step in np.minimum(steps, _STEPS - 1).ravel()]
 
 
-@cache
-def _gaps(step: int) -> NDArray[np.bool_]:
-    """(earlier step, magnitude): whether no multiple of the earlier step rounds to a magnitude."""
-    earlier = np.maximum(np.arange(_STEPS, dtype=np.int16), 1)[:, None]
-    remainder = np.arange(_MAGNITUDES, dtype=np.int16) * step % earlier
-    return np.asarray(2 * np.minimum(remainder, earlier - remainder) > step)
+def _evidence(step: int, counts: Float32) -> Float32:
+    """For each earlier step. Most modes have only small magnitudes, and need only a small table."""
+    largest = int(np.flatnonzero(counts).max(initial=0))
+    size = min(max(2 ** largest.bit_length(), 8), _MAGNITUDES)
+    return np.asarray(counts[:size] @ _log_ratios(step, size))
 
 
 @cache
-def _log_ratios(step: int) -> Float32:
-    """(earlier step, magnitude): the evidence for that step which one such coefficient gives.
+def _log_ratios(step: int, size: int) -> Float32:
+    """(magnitude, earlier step): the evidence for that step which one such coefficient gives.
 
-    A gap of w magnitudes and the magnitude just above it form a group. With one compression, at
-    least w / (w + 1) of the group's coefficients lie in the gap.
+    A magnitude lies in a gap if no multiple of the earlier step rounds to it. A gap of w magnitudes
+    and the magnitude just above it form a group. With one compression, at least w / (w + 1) of the
+    group's coefficients lie in the gap.
     """
-    gap, magnitudes = _gaps(step), np.arange(_MAGNITUDES, dtype=np.int16)
-    last_filled = np.maximum.accumulate(np.where(gap, 0, magnitudes), axis=1)
-    filled_or_end = np.where(gap, _MAGNITUDES, magnitudes)
-    next_filled = np.minimum.accumulate(filled_or_end[:, ::-1], axis=1)[:, ::-1]
-    width = np.zeros(gap.shape, np.float32)
-    width[:, 1:] = next_filled[:, 1:] - last_filled[:, :-1] - 1
-    return np.where(gap, np.float32(np.log(_LEAK)), np.log1p((1 - _LEAK) * width))
+    earlier = np.maximum(np.arange(_STEPS, dtype=np.float32), 1)
+    magnitudes = np.arange(size, dtype=np.float32)[:, None]
+    values = magnitudes * step
+    is_gap = 2 * np.abs(values - earlier * np.rint(values / earlier)) > step
+    last_filled = np.maximum.accumulate(magnitudes * ~is_gap)
+    width = np.zeros(is_gap.shape, np.float32)
+    width[1:] = magnitudes[:-1] - last_filled[:-1]
+    return np.where(is_gap, np.float32(np.log(_LEAK)), np.log1p((1 - _LEAK) * width))

@@ -12,8 +12,8 @@ scripts/train_plus.py fits the network.
 """
 
 import json
+import os
 from functools import cache
-from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +37,8 @@ class Network(NamedTuple):
 @cache
 def trained() -> Network:
     """The network that ships with dcdt."""
-    text = resources.files(__package__).joinpath("network.json").read_text()
-    return Network(**{name: np.array(a, np.float32) for name, a in json.loads(text).items()})
+    with open(os.path.join(os.path.dirname(__file__), "network.json"), "rb") as file:
+        return Network(**{name: np.array(a, np.float32) for name, a in json.load(file).items()})
 
 
 def inputs_of(cover: PlusImage) -> Float32:
