@@ -1,4 +1,4 @@
-"""The `dcdt` group. A command's module is imported only when it is run or listed."""
+"""The `dcdt` group. A command's module is imported only when the command is named."""
 
 import importlib
 import os
@@ -13,19 +13,19 @@ from dcdt_cli.commands.common.typed import marked
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.job import explained
 
-COMMANDS = (
-    "inspect",
-    "embed",
-    "extract",
-    "keygen",
-    "capacity",
-    "cost",
-    "simulate",
-    "features",
-    "evaluate",
-    "tune-p",
-    "cache",
-)
+COMMANDS = {
+    "inspect": "Say whether a photo is a good one to hide a message in.",
+    "embed": "Hide a message in a photo.",
+    "extract": "Recover a hidden message.",
+    "keygen": "Make a secret key, and print its public key.",
+    "capacity": "Say how many bytes fit in each image.",
+    "cost": "Compute the cost of changing each luminance coefficient.",
+    "simulate": "Imitate embedding, for research.",
+    "features": "Compute the statistics that detectors are trained on.",
+    "evaluate": "Measure how often trained detectors err.",
+    "tune-p": "Find the exponent at which a trained detector errs most.",
+    "cache": "Show or clear the cache of features.",
+}
 # A second of these is more likely meant as an addition, as in `evaluate`, than as an override.
 _ONCE_ONLY = ("message_file", "decoy_file", "method", "payload", "detector", "quality")
 _HINTS = {"message_file": "; to hide several files, give --attach for each"}
@@ -45,9 +45,19 @@ def _check_repeats(command: click.Command, parent: click.Context, arguments: lis
             console.note(f"warning: {flag} was given {count} times, and only the last counts")
 
 
+def load(name: str) -> click.Command:
+    """Import a command."""
+    name = name.replace("-", "_")
+    command: click.Command = getattr(importlib.import_module(f"{__package__}.{name}"), name)
+    return command
+
+
 class _LazyGroup(click.Group):
+    """A group that lists only the commands' summaries, and loads the one that is named."""
+
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        name, command, rest = super().resolve_command(ctx, args)
+        name, listed, rest = super().resolve_command(ctx, args)
+        command = load(name) if name and listed else None
         if command and not ctx.resilient_parsing:
             options = [one for one in command.get_params(ctx) if isinstance(one, click.Option)]
             rest = marked(options, rest)
@@ -57,16 +67,10 @@ class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        name = cmd_name.replace("-", "_")
-        command: click.Command = getattr(importlib.import_module(f"{__package__}.{name}"), name)
-        return command
-
 
 @click.group(
     cls=_LazyGroup,
+    commands=[click.Command(name, short_help=summary) for name, summary in COMMANDS.items()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Exit status: 0 done, 1 other failure, 2 usage, 3 unusable image,

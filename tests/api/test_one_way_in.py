@@ -38,7 +38,7 @@ FILES |= {"cache", "cache_limit", "no_cache"}
 
 
 def options_of(name):
-    command = group.dcdt.get_command(None, name)
+    command = group.load(name)
     return [option for option in command.params if isinstance(option, click.Option)]
 
 
@@ -62,7 +62,7 @@ def test_every_option_reaches_one_public_function(cli, monkeypatch, command):
         received.update(options)
         raise ReachedError
 
-    module = inspect.getmodule(group.dcdt.get_command(None, command).callback)
+    module = inspect.getmodule(group.load(command).callback)
     (name,) = [name for name, value in vars(module).items() if value is function]
     monkeypatch.setattr(module, name, stub)
     needed = {"embed": "--text a", "simulate": "--payload 1", "features": "--detector a -o b"}

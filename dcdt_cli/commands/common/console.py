@@ -1,16 +1,20 @@
 """Printing. Data goes to stdout and all else to stderr, and no file name can drive the terminal."""
 
+from __future__ import annotations
+
 import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dcdt_cli.batch import bars
-from dcdt_cli.batch.runner import Row
 from dcdt_cli.support.errors import DcdtError, UsageError
 from dcdt_cli.support.text import SECRET_KEY, printable
+
+if TYPE_CHECKING:  # The runner needs NumPy, which `dcdt --help` should not wait for.
+    from dcdt_cli.batch.runner import Row
 
 CUT_OFF_STATUS = 141
 """What a shell reports for any program that a closed pipe has ended."""
@@ -36,7 +40,7 @@ def error(text: str) -> None:
     note(f"error: {text}")
 
 
-Show = Callable[["Console", Row, Any], None]
+Show = Callable[["Console", "Row", Any], None]
 """Prints one result for people, given its row and the value that the row comes from."""
 
 
