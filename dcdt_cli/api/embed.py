@@ -102,8 +102,7 @@ def embed(
         default is "dcdt-plus", or "dcdt-hill" with an exponent or own costs.
     height : int, optional
         The code's constraint height, from 6 to 15. Raising it by one doubles the coding time, and
-        lowers the total cost of the changes by about 1%. By default it is 12 for a long message,
-        and up to 15 for a short one.
+        lowers the total cost of the changes by about 1%. The default is 12.
     max_payload : float, optional
         The highest payload to allow, in bits per non-zero AC coefficient (bpnzAC).
     channels, costs : optional

@@ -40,7 +40,7 @@ class Comparison:
     classifiers: Sequence[str] = ("ensemble",)
     exponent: Exponent = None  # for the DCDT methods that name none
     coded: bool = False  # whether to embed with the real code, instead of simulating
-    height: int | None = None  # of that code, unless the payload is to decide
+    height: int | None = None  # of that code
     stegos: Sequence[str] = ()  # folders of finished stego images to score instead
     network_file: str | None = None  # where to save the network that is trained
 

@@ -35,22 +35,21 @@ class Pruning(NamedTuple):
         The fraction of the remaining elements that is kept, chosen at random.
     lam : float
         The λ at which an optimal code would carry the message. A cost times λ is in nats.
-    kept, dry : int
-        About how many elements are kept, and how many are not wet.
+    dry : int
+        How many elements are not wet.
     """
 
     limit: float
     share: float
     lam: float
-    kept: int
     dry: int
 
     def only_if(self, prune: bool) -> "Pruning":
         """This rule, or else one that leaves out nothing but the wet elements."""
-        return self if prune else self._replace(limit=WET, share=1.0, kept=self.dry)
+        return self if prune else self._replace(limit=WET, share=1.0)
 
 
-UNPRUNED = Pruning(limit=WET, share=1.0, lam=1.0, kept=0, dry=0)
+UNPRUNED = Pruning(limit=WET, share=1.0, lam=1.0, dry=0)
 """The rule that leaves out only the wet elements, and has counted none."""
 
 
@@ -72,8 +71,7 @@ def choose_pruning(costs: Costs, bits: int, threads: int = 1) -> Pruning:
     last_kept = nearly_all.clip(enough, plenty)
     # A limit cannot part equal costs. Where it keeps over twice too many, they are sampled.
     share = min(2 * _MOST_PER_BIT * bits / cumulative[last_kept], 1.0)
-    kept, dry = int(share * cumulative[last_kept]), int(cumulative[-1])
-    return Pruning(min(bin_costs[last_kept], WET), share, lam, kept, dry)
+    return Pruning(min(bin_costs[last_kept], WET), share, lam, int(cumulative[-1]))
 
 
 def _find_lambda(bin_costs: Float64, counts: Float64, bits: int, guess: float) -> float:

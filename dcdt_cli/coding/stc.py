@@ -27,14 +27,10 @@ from dcdt_cli.support.threads import run_all, spans
 
 HEIGHTS = range(6, 16)
 """The constraint heights that the kernels have. A trellis of height h has 2^h states."""
+HEIGHT = 12
+"""The default. Each step up doubles the time, and lowers the distortion by only about 1%."""
 MOST_BITS_PER_ELEMENT = 0.6
 """Up to this rate, over the elements that are not wet, a solution all but always exists."""
-
-# Unless the user names a height, it is the greatest at which a layer stays within these. A step is
-# one state of one column.
-_STEPS_AFFORDED = 3 << 30
-_BYTES_AFFORDED = 24 << 20
-_LOWEST_CHOSEN_HEIGHT = 12
 
 _ATTEMPTS = 16
 _SEGMENT_SHIFT = 13
@@ -107,28 +103,15 @@ def check_height(height: int | None) -> None:
         raise UsageError(f"the height must be from {HEIGHTS[0]} to {HEIGHTS[-1]}, not {height!r}")
 
 
-def attempts(height: int | None, bits: int, pruning: Pruning) -> list[tuple[int, bool]]:
+def attempts(height: int | None) -> list[tuple[int, bool]]:
     """The height, and whether to prune, for each try at embedding. Each needs a new key.
 
     A failure means that a run of rows drew too few elements that may change. So only the first try
     prunes, and from the third on the height grows, which bridges longer runs.
     """
-    first = int(height or _affordable_height(pruning.kept, bits))
-    second = int(height or _affordable_height(pruning.dry, bits))
-    retries = [(min(second + extra, HEIGHTS[-1]), False) for extra in range(_ATTEMPTS - 1)]
+    first = int(height or HEIGHT)
+    retries = [(min(first + extra, HEIGHTS[-1]), False) for extra in range(_ATTEMPTS - 1)]
     return [(first, True), *retries]
-
-
-def _affordable_height(columns: int, bits: int) -> int:
-    return max(
-        height
-        for height in HEIGHTS
-        if height <= _LOWEST_CHOSEN_HEIGHT
-        or (
-            columns << height <= _STEPS_AFFORDED
-            and trellis.window_bytes(columns, bits // 2, height) <= _BYTES_AFFORDED
-        )
-    )
 
 
 def syndrome(code: Code, values: Int16, threads: int = 1) -> UInt8:

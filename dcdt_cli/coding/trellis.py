@@ -26,7 +26,7 @@ class UnsolvableError(Exception):
     """No changes give this syndrome. Another key or a greater height may do."""
 
 
-def window_bytes(columns: int, rows: int, height: int) -> int:
+def _window_bytes(columns: int, rows: int, height: int) -> int:
     """The memory that a layer's decisions take: a bit for each state of each column in a window."""
     column_bytes = 1 << height - 3
     wanted = min(_WINDOW_IN_HEIGHTS * height * columns // (rows + height), _LONGEST_WINDOW)
@@ -49,7 +49,7 @@ class Layer:
         window: int = 0,
     ) -> None:
         column_bytes = 1 << height - 3
-        self.window = window or window_bytes(len(columns), len(target), height) // column_bytes
+        self.window = window or _window_bytes(len(columns), len(target), height) // column_bytes
         self.is_done = False
         self._problem = columns, first_slot, np.ascontiguousarray(target), height, layer
         self._position = (0, 0, 0)  # the column, the row and the state

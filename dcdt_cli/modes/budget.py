@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from dcdt_cli.coding import stc
 from dcdt_cli.costs.mimic import redraw
 from dcdt_cli.costs.mimic.carriers import Carriers
 from dcdt_cli.costs.scheme import Scheme
@@ -50,7 +51,7 @@ class Budget(NamedTuple):
             if stride is None:
                 return -1
             left -= self.by_stride[stride]
-        bits = redraw.bits_in(left, min(height or redraw.HEIGHT, redraw.HEIGHT))
+        bits = redraw.bits_in(left, min(height or stc.HEIGHT, stc.HEIGHT))
         return max((bits - 1) // 8 - TAG_BYTES, -1)
 
 

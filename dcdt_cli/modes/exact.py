@@ -21,7 +21,6 @@ from dcdt_cli.coding import stc
 from dcdt_cli.coding.distortion import WET, Costs, flatten
 from dcdt_cli.coding.pruning import UNPRUNED, Pruning, choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
-from dcdt_cli.costs.mimic import redraw
 from dcdt_cli.costs.model import Share, Start
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
@@ -39,7 +38,6 @@ from dcdt_cli.support.errors import CapacityError
 from dcdt_cli.support.keystream import subkey
 
 _HEIGHT, _ALL_CHANNELS = 0x0F, 0x10  # this mode's bits in the header
-_INNER_HEIGHT = 12
 
 
 class _Run(NamedTuple):
@@ -57,7 +55,7 @@ class Plan:
     cover: Image
     cargo: Cargo
     scheme: Scheme
-    pruning: Pruning  # of the outer body, if it were alone
+    pruning: Pruning  # of the body, if nothing but a plain preamble comes before it
     samples: list[Index]  # the coefficients that carry the preamble, and any inner one
     _costs: Costs | None  # of the planes in use, end to end, unless they must wait for the runs
 
@@ -65,9 +63,7 @@ class Plan:
         """Seal the cargo and embed it. Each try has a new lock or height, and so a new code."""
         planes = [plane.coefficients for plane in planes_of(self.cover, self.scheme.channels)]
         decoy, in_noise = self.cargo.decoy, bool(self.scheme.carriers_in(self.cover))
-        if in_noise:
-            height = height or redraw.HEIGHT
-        tries = stc.attempts(height, _body_bits(decoy or self.cargo.content), self.pruning)
+        tries = stc.attempts(height)
         for tried, prune in tries:
             # Whoever opens a decoy sees its height, so that must not tell of a failed try.
             tried, lock = tries[0][0] if decoy else tried, locks()
@@ -101,10 +97,10 @@ class Plan:
         start, body = frame.seal(decoy or real, outer_lock, height | channels)
         runs = [_Run(start, preamble.code(len(start)), self.samples[0])]
         if decoy:
-            inner_start, inner_body = frame.seal(real, lock, _INNER_HEIGHT | channels)
+            inner_start, inner_body = frame.seal(real, lock, stc.HEIGHT | channels)
             share = _share_of(len(inner_body), len(body))
             rest = inner_start[SALT_BYTES:] + bytes([share ^ _share_mask(lock.key)])
-            code = _body_code(lock.key, len(inner_body), _INNER_HEIGHT)
+            code = _body_code(lock.key, len(inner_body), stc.HEIGHT)
             runs.append(_Run(rest, preamble.code(len(rest), inner=True), self.samples[1]))
             runs.append(_Run(inner_body, code, _subset(lock.key, share, count)))
         return [*runs, _Run(body, _body_code(outer_lock.key, len(body), height))]
@@ -133,14 +129,10 @@ def _try_plan(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Plan 
     count, own_bits = cover.coefficients[0].size, 8 * (PREAMBLE_BYTES + cargo.stanza_bytes)
     samples: list[Index] = []
     if cargo.decoy:
-        # The decoy gets just the sample and the height that it would have had alone.
+        # The decoy gets just the sample that it would have had alone.
         if not (alone := _try_plan(cover, Cargo(cargo.decoy), scheme, threads)):
             return None
-        samples, pruning, own_bits = (
-            alone.samples,
-            alone.pruning,
-            8 * preamble.inner_bytes(cargo.stanza_bytes),
-        )
+        samples, own_bits = alone.samples, 8 * preamble.inner_bytes(cargo.stanza_bytes)
         del alone
     strides = preamble.strides_for(count, cargo.bits, own_bits, bool(cargo.stanza_bytes))
     budget = budget_of(cover, scheme)
@@ -158,8 +150,7 @@ def _try_plan(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Plan 
         if cargo.size - cargo.stanza_bytes <= coding_limit(
             costs, whole.dry, sample, own_bits, *samples
         ):
-            rule, kept = pruning if samples else whole, None if budget else costs
-            return Plan(cover, cargo, scheme, rule, [*samples, sample], kept)
+            return Plan(cover, cargo, scheme, whole, [*samples, sample], None if budget else costs)
     return None
 
 

@@ -30,7 +30,7 @@ class Settings:
     message: Question[Message] = field(repr=False)
     recipient: Question[Recipient] = field(repr=False)
     strict: bool = False
-    height: int | None = None  # None lets the length of the message decide
+    height: int | None = None
     max_payload: float = DEFAULT_MAX_PAYLOAD
     stanza_bytes: int = 0  # the recipient's, which is needed before any passphrase is asked for
     decoy: Question[Message] | None = field(default=None, repr=False)

@@ -49,7 +49,7 @@ class Case:
     preparation: Preparation = field(default_factory=Preparation)
     seed: int = 0
     coded: bool = False
-    height: int | None = None  # of the code, unless the payload is to decide
+    height: int | None = None  # of the code
     given: bool = False
     message_bytes: int | None = None  # to embed at a surviving level, whatever the payload
     channel_from_cover: bool = False

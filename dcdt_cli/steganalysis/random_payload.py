@@ -6,7 +6,6 @@ from dcdt_cli.coding import stc
 from dcdt_cli.coding.payload import payload_bits
 from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
-from dcdt_cli.costs.mimic import redraw
 from dcdt_cli.costs.model import Share
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.content import PLAIN_VERSION, Content
@@ -29,14 +28,12 @@ def embed_random(
     planes = [plane.coefficients for plane in planes_of(cover, scheme.channels)]
     if not bits:
         return with_coefficients(cover, planes)
-    if scheme.carriers_in(cover):
-        height = height or redraw.HEIGHT
-    start, costs = scheme.start(cover, payload, [Share(None, bits, height)], key)
+    start, costs = scheme.start(cover, payload, [Share(None, bits, height or stc.HEIGHT)], key)
     values = start.copy()
     message = keystream.words(keystream.subkey(key, "message"), bits, "u1")
     message &= 1
     pruning = choose_pruning(costs, bits)
-    for attempt, (tried, prune) in enumerate(stc.attempts(height, bits, pruning)):
+    for attempt, (tried, prune) in enumerate(stc.attempts(height)):
         code = stc.Code(keystream.subkey(key, f"code {attempt}"), bits, tried)
         try:
             stc.embed(code, values, costs, message, pruning.only_if(prune))

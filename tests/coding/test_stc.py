@@ -81,15 +81,9 @@ def test_the_second_layer_follows_the_first_as_if_it_had_waited(threads):
         in_turn["cost"][search.flips(), 1] = trellis.FORBIDDEN
 
 
-def test_the_height_falls_as_the_message_grows_unless_it_is_given():
-    costs = symmetric(np.random.default_rng(0).lognormal(0, 1, 1 << 21).astype("f4"))
-
-    def heights(given, bits):
-        return [height for height, _ in stc.attempts(given, bits, choose_pruning(costs, bits))[:3]]
-
-    assert [heights(None, bits)[0] for bits in (60, 200_000)] == [15, 12]
-    assert heights(None, 60) == [15, 12, 13]  # The later tries keep every element.
-    assert heights(7, 200) == [7, 7, 8]
+def test_later_tries_keep_every_element_and_then_raise_the_height():
+    assert stc.attempts(None)[:3] == [(12, True), (12, False), (13, False)]
+    assert stc.attempts(14)[:5] == [(14, True), (14, False), *[(15, False)] * 3]
 
 
 @pytest.mark.parametrize("threads", [1, 2])

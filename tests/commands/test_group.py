@@ -25,7 +25,8 @@ def test_the_list_of_commands_quotes_each_ones_help(name, summary):
 def test_help_and_the_names_of_commands_come_without_numpy(words, variables, expected):
     done = run(words, env=os.environ | variables | {"PYTHONPROFILEIMPORTTIME": "1"})
     assert expected in done.stdout
-    assert b"click" in done.stderr and b"numpy" not in done.stderr
+    assert b"click" in done.stderr
+    assert b"numpy" not in done.stderr
 
 
 def test_a_commands_options_and_methods_are_completed():

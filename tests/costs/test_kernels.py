@@ -125,7 +125,7 @@ def test_select_columns(rng):
     random = rng.integers(2**64, size=2000, dtype=np.uint64)
     plus, minus = costs_with_wet_ones(rng, 2000)
     out = np.empty(2000, stc.COLUMN)
-    pruning = Pruning(limit=2.0, share=0.5, lam=3.0, kept=0, dry=0)
+    pruning = Pruning(limit=2.0, share=0.5, lam=3.0, dry=0)
     found = out[: _kernels.select_columns(500, 9, random, values, plus, minus, 70, pruning, out)]
 
     kept = (np.minimum(plus, minus) < 2) & (random % 2**16 < 2**15)

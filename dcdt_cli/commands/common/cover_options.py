@@ -29,8 +29,7 @@ height = option(
     metavar="H",
     section=RESEARCH,
     help="The constraint height of the trellis code. Raising it by one doubles the coding time,"
-    " and makes the changes slightly harder to detect.  [default: 12 to 15, the most for a short"
-    " message]",
+    " and makes the changes slightly harder to detect.  [default: 12]",
 )
 max_payload = option(
     "--max-payload",

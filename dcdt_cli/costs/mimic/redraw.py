@@ -17,9 +17,6 @@ from dcdt_cli.costs.model import Share, Start
 from dcdt_cli.support import keystream
 from dcdt_cli.support.arrays import AnyArray, Float32, Index, Int16
 
-HEIGHT = 12
-"""The code's height, unless the user names one. A greater one would gain 1.5% at the most."""
-
 # At these shares of the carriers' entropy, the trellis code's changes have the noise's variance.
 _HEIGHTS = (6, 8, 10, 12, 13, 14, 15)
 _EFFICIENCIES = (0.859, 0.901, 0.926, 0.944, 0.950, 0.955, 0.958)
