@@ -30,6 +30,7 @@ SECTIONS = (
     "cores",
     "folder",
     "scale",
+    "albums",
     "ensemble",
 )
 
@@ -55,6 +56,7 @@ def main(originals, photo, folder, pystc, only):
         "cores": lambda: photo and processes.two_cores(photo),
         "folder": lambda: folder and processes.folder(folder),
         "scale": lambda: photo and processes.scale(photo),
+        "albums": lambda: processes.albums(files[0]),
         "ensemble": lambda: folder and classifiers.ensembles(folder),
     }
     for name in only or SECTIONS:

@@ -120,7 +120,7 @@ def against_peers(data, pystc):
             partial(whole_embed, 12),
             "pySTC",
         ),
-        "Whole `embed`, the default height": (partial(whole_embed, None), "pySTC"),
+        "Whole `embed`, height 15": (partial(whole_embed, 15), "pySTC"),
     }
     compare(work, peers, 5)
 
@@ -184,8 +184,7 @@ def coding_loss(files, pystc):
         message = os.urandom(payload_bytes(image) - FRAMING_BYTES)
         return dcdt.embed(image, message, height=height, method="dcdt-hill").coefficients[0].ravel()
 
-    coders = {f"dcdt, height {height}": partial(ours, height) for height in (7, 10, 12, 13, 14)}
-    coders["dcdt, the default height"] = partial(ours, None)
+    coders = {f"dcdt, height {height}": partial(ours, height) for height in (7, 10, 12, 13, 14, 15)}
     coders |= {"pySTC, height 10": partial(pystc_embed, pystc)} if pystc else {}
     heading("Coder", f"Distortion over the bound, mean of {len(files)}")
     for name, coder in coders.items():

@@ -41,9 +41,8 @@ def measure(commands, rounds):
     for _ in range(rounds):
         for name, command in commands.items():
             start = time.perf_counter()
-            subprocess.run(
-                ["time", "-f", "%M", "-o", "peak", *command], check=True, env=environment
-            )
+            timed = ["time", "-f", "%M", "-o", "peak", *command]
+            subprocess.run(timed, check=True, env=environment, stdout=subprocess.DEVNULL)
             seconds = time.perf_counter() - start
             best[name] = min(best[name], (seconds, int(Path("peak").read_text()) * 1024 / 1e6))
     return best
@@ -67,16 +66,55 @@ def message_for(path, payload):
     Path("msg").write_bytes(os.urandom(dcdt.capacity(dcdt.read(path), max_payload=payload)))
 
 
+def fill_folder(name, data, count):
+    """Covers that differ but are equally busy: one picture, shifted round."""
+    pixels = np.asarray(PIL.Image.open(io.BytesIO(data)))
+    Path(name).mkdir()
+    for number in range(count):
+        shifted = np.roll(pixels, [8 * step for step in divmod(number, 32)], (0, 1))
+        PIL.Image.fromarray(shifted).save(f"{name}/{number}.jpg", quality=75)
+
+
 def start(data):
+    """Short commands on 512×512 covers, where starting takes most of the time."""
     with scratch():
-        Path("cover.jpg").write_bytes(data)
-        message_for("cover.jpg", 0.4)
+        fill_folder("covers", data, 200)
+        message_for("covers/0.jpg", 0.4)
+        for size in (30, 1500):
+            Path(str(size)).write_bytes(os.urandom(size))
         commands = {
             '`python -c "import numpy, click"`': [sys.executable, "-c", "import numpy, click"],
-            "`dcdt embed`, 512×512": [*EMBED, "cover.jpg", "-m", "msg"],
-            "The same with a passphrase": [*EMBED, "cover.jpg", "-m", "msg", "-p", "x"],
+            "`dcdt --version`": [DCDT, "--version"],
+            "`dcdt --help`": [DCDT, "--help"],
+            "`dcdt embed`, 30 bytes": [*EMBED, "covers/0.jpg", "-m", "30"],
+            "`dcdt embed`, 1.5 kB": [*EMBED, "covers/0.jpg", "-m", "1500"],
+            "`dcdt extract` of that": EXTRACT,
         }
         report(commands, 15)
+        many = [DCDT, "embed", "-q", "-f", "-o", "out", "covers", "-m", "msg"]
+        found = measure({"one": commands["`dcdt embed`, 1.5 kB"], "many": many}, 4)
+        each = found["many"][0] / 200
+        heading("Command", "Time for each cover, s", "Over one `embed` of 1.5 kB")
+        name = "`dcdt embed`, 200 covers at 0.4 bpnzAC"
+        row(name, f"{each:.3f}", f"{each / found['one'][0]:.2f}×")
+
+
+def albums(data):
+    """One message across the covers, with 100 bytes for each."""
+    heading("Covers", "`embed --spread`: s", "MB", "`extract --spread`: s", "MB")
+    for count in (100, 1000):
+        with scratch():
+            fill_folder("covers", data, count)
+            Path("msg").write_bytes(os.urandom(100 * count))
+            common = ["--spread", "-q", "-f", "-p", "x", "-o"]
+            embed = [DCDT, "embed", "covers", "-m", "msg", *common, "out"]
+            round_trip(count, embed, [DCDT, "extract", "out", *common, "found"])
+
+
+def round_trip(name, embed, extract):
+    found = measure({"embed": embed, "extract": extract}, 1)
+    assert Path("found").read_bytes() == Path("msg").read_bytes()
+    row(name, *(text for took, size in found.values() for text in (f"{took:.2f}", f"{size:.0f}")))
 
 
 def beside_steghide(photo):
@@ -142,11 +180,5 @@ def scale(photo):
             )
             Path("cover.jpg").write_bytes(out.getvalue())
             message_for("cover.jpg", 0.1)
-            found = measure({"embed": [*EMBED, "cover.jpg", "-m", "msg"], "extract": EXTRACT}, 1)
-            assert Path("found").read_bytes() == Path("msg").read_bytes()
-            cells = [
-                text
-                for seconds, size in found.values()
-                for text in (f"{seconds:.2f}", f"{size:.0f}")
-            ]
-            row(f"{down * across * tile[..., 0].size / 1e6:.1f}", *cells)
+            megapixels = f"{down * across * tile[..., 0].size / 1e6:.1f}"
+            round_trip(megapixels, [*EMBED, "cover.jpg", "-m", "msg"], EXTRACT)
