@@ -18,7 +18,7 @@ from dcdt_cli.costs.exponents import Exponent
 from dcdt_cli.costs.methods import METHODS, NOISE_METHOD, PAPER_METHOD, split_exponent
 from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.modes.table import LEVELS
+from dcdt_cli.modes.table import level
 from dcdt_cli.sending import surviving
 from dcdt_cli.steganalysis import classify, detectors
 from dcdt_cli.steganalysis.case import Case
@@ -200,7 +200,7 @@ def _runs(batch: Batch, conditions: Conditions, comparison: Comparison) -> Itera
                     case, coded=comparison.coded, height=comparison.height, given=bool(stegos)
                 )
                 if conditions.survive and not comparison.payloads:
-                    case = replace(case, message_bytes=LEVELS[conditions.survive].USUAL_BYTES)
+                    case = replace(case, message_bytes=level(conditions.survive).USUAL_BYTES)
                 case = with_own_code(case, (Input(pair.cover).read for pair in pairs))
                 yield _Run(stegos or label, case, quality, pairs)
 

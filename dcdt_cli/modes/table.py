@@ -1,4 +1,4 @@
-"""The exact mode and the levels that survive apps. A line here makes a level work everywhere."""
+"""The exact mode and the levels that survive apps. Listing one here makes it work everywhere."""
 
 from collections.abc import Iterator
 from typing import Protocol
@@ -11,7 +11,6 @@ from dcdt_cli.envelope.keys import Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import exact
 from dcdt_cli.modes.arrival import Arrival, Decoded
-from dcdt_cli.modes.surviving import recompression, resizing
 from dcdt_cli.modes.surviving.limits import LARGEST_SIDE, Sizes
 
 
@@ -49,19 +48,27 @@ class Level(Protocol):
         """Wherever an envelope could be, with the likeliest first."""
 
 
-LEVELS: dict[str, Level] = {"recompression": recompression, "resizing": resizing}
+LEVELS = ("recompression", "resizing")
+
+
+def level(name: str) -> Level:
+    """A level's module. Most commands need none, and so don't wait for their import."""
+    from dcdt_cli.modes.surviving import recompression, resizing
+
+    modules: list[Level] = [recompression, resizing]
+    return modules[LEVELS.index(name)]
 
 
 def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int) -> int:
     """The most bytes of content that fit, or a negative number if nothing does."""
     if scheme.survive:
-        return LEVELS[scheme.survive].sizes(cover, max_payload).capacity
+        return level(scheme.survive).sizes(cover, max_payload).capacity
     return exact.capacity(cover, scheme, max_payload, threads)
 
 
 def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int) -> Plan:
     """Prepare to embed in the scheme's mode, or raise CapacityError."""
-    make = LEVELS[scheme.survive].plan if scheme.survive else exact.plan
+    make = level(scheme.survive).plan if scheme.survive else exact.plan
     return make(cover, cargo, scheme, max_payload, threads)
 
 
@@ -84,5 +91,5 @@ def _places(picture: Decoded, identity: Identity, threads: int) -> Iterator[Plac
             yield from exact.places(picture, identity, threads)
     elif max(picture.width, picture.height) <= LARGEST_SIDE:
         arrival = Arrival(picture)
-        for level in LEVELS.values():
-            yield from level.places(arrival, identity)
+        for name in LEVELS:
+            yield from level(name).places(arrival, identity)

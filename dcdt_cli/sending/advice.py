@@ -29,7 +29,7 @@ from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.modes.budget import Budget, budget_of
 from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
-from dcdt_cli.modes.table import LEVELS
+from dcdt_cli.modes.table import level
 from dcdt_cli.support.arrays import Float64
 from dcdt_cli.support.threads import SMALL, spans
 
@@ -78,7 +78,7 @@ class Terms(NamedTuple):
 def advised_bytes(cover: Image, scheme: Scheme, terms: Terms, threads: int = 1) -> int:
     """The advised length of a message and any decoy, after any compression."""
     if scheme.survive:
-        return LEVELS[scheme.survive].sizes(cover, DEFAULT_MAX_PAYLOAD).advised
+        return level(scheme.survive).sizes(cover, DEFAULT_MAX_PAYLOAD).advised
     if budget := budget_of(cover, scheme):
         return terms.within(budget)
     bits, deflections = Detectability.of(cover, scheme, threads)

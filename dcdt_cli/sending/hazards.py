@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from dcdt_cli.jpeg import metadata, writer
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.modes.table import LEVELS
+from dcdt_cli.modes.table import level
 from dcdt_cli.originals.precover import original_of
 from dcdt_cli.sending.flatness import looks_synthetic
 from dcdt_cli.sending.recompression import was_recompressed
@@ -139,7 +139,7 @@ def of_message(message: bytes, encrypted: bool) -> Iterator[Hazard]:
 
 
 def _is_detectable(survive: str | None) -> bool:
-    return survive is not None and LEVELS[survive].IS_DETECTABLE
+    return survive is not None and level(survive).IS_DETECTABLE
 
 
 def _scale_down(cover: Image) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
+from dcdt_cli.modes import table
 from dcdt_cli.modes.surviving.limits import LARGEST_SIDE, USUAL_SIDE
 from dcdt_cli.modes.table import LEVELS, Level
 from dcdt_cli.originals.load import check_options
@@ -68,4 +69,4 @@ def prepared(image: Image, survive: str | None, threads: int) -> Image:
 def _level(name: str) -> Level:
     if name not in LEVELS:
         raise UsageError(f"unknown level {name!r} to survive; choose {' or '.join(LEVELS)}")
-    return LEVELS[name]
+    return table.level(name)

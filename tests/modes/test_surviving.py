@@ -26,7 +26,7 @@ every_level = pytest.mark.parametrize("survive", SHAPES)
 
 @cache
 def cover(survive):
-    return dcdt.read(textured(*SHAPES[survive]), quality=table.LEVELS[survive].QUALITY)
+    return dcdt.read(textured(*SHAPES[survive]), quality=table.level(survive).QUALITY)
 
 
 @cache
@@ -113,7 +113,7 @@ def test_the_quick_test_for_a_coarse_picture_says_the_same_of_a_plain_save():
 
 @every_level
 def test_two_files_under_one_key_share_no_salt_or_body(survive):
-    small = dcdt.read(textured(400, 640), quality=table.LEVELS[survive].QUALITY)
+    small = dcdt.read(textured(400, 640), quality=table.level(survive).QUALITY)
     files = [dcdt.embed(small, bytes(8), survive=survive) for _ in range(2)]
     finder = finder_of(Anyone())
     salts = [table.preambles(stego, finder)[0][:16] for stego in files]
@@ -150,7 +150,7 @@ def test_nothing_is_returned_if_the_trial_fails(survive, monkeypatch):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_an_unfit_picture_is_refused_with_its_cause(survive, pixels, cause):
-    unfit = dcdt.read(pixels, quality=table.LEVELS[survive].QUALITY)
+    unfit = dcdt.read(pixels, quality=table.level(survive).QUALITY)
     with pytest.raises(dcdt.CapacityError, match=cause):
         dcdt.embed(unfit, MESSAGE, survive=survive)
     assert dcdt.capacity(unfit, survive=survive) < len(MESSAGE)

@@ -58,7 +58,7 @@ _resize = option(
 )
 survive = option(
     "--survive",
-    type=click.Choice(list(LEVELS)),
+    type=click.Choice(LEVELS),
     section=COVERS,
     help=f"Prepare the picture at {USUAL_SIDE} pixels, for a short message that outlasts a chat"
     " app. recompression stands new saves as JPEG. resizing stands scaling down and WebP too, but"
