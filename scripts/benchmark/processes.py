@@ -153,6 +153,29 @@ def beside_pillow(photo):
         report(commands, 15)
 
 
+def surviving(photo):
+    """Each level beside --resize, and what a search for one adds to a search in vain."""
+    with scratch():
+        Path("msg").write_bytes(os.urandom(200))
+        embed = [*EMBED, photo, "-m", "msg", "-p", "x"]
+        options = ["--resize 1280", "--survive recompression", "--survive resizing"]
+        report({f"`dcdt embed {one}`": [*embed, *one.split()] for one in options}, 5)
+
+        subprocess.run([*embed, "--resize", "1280"], check=True)
+        # With a largest side of 0, no picture is searched for a surviving message.
+        code = "from dcdt_cli import __main__ as m; import dcdt_cli.modes.table as t;"
+        wrong = "extract out.jpg -q -p y 2>/dev/null; test $? = 5"
+        python = f"OPENBLAS_NUM_THREADS=1 '{sys.executable}' -c"
+        commands = {
+            name: ["sh", "-c", f"{python} '{code} {change} m.main()' {wrong}"]
+            for name, change in [
+                ("`dcdt extract` with a wrong passphrase, exact mode only", "t.LARGEST_SIDE = 0;"),
+                ("The same, as it is", ""),
+            ]
+        }
+        report(commands, 15)
+
+
 def two_cores(photo):
     """The photo is scaled to 16 megapixels, and saved without restart markers."""
     with scratch():
