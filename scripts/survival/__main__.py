@@ -72,10 +72,11 @@ def margin_used(data, message, out):
     return row.get("margin_used")
 
 
-def send_one(path, out, name):
+def send_one(path, out, name, cases):
     save_plain(path, out, name)
     covers = {level: dcdt.read(path, resize=SIDE, quality=q) for level, q in QUALITIES.items()}
-    for case, (level, size_for, channels) in CASES.items():
+    for case in cases:
+        level, size_for, channels = CASES[case]
         found = dcdt.inspect(covers[level], survive=level, jobs=1)
         message = os.urandom(size_for(found))
         row = {"case": case, "bytes": len(message), **found.fields()}
@@ -97,11 +98,12 @@ def main():
 @main.command()
 @click.argument("out", type=Path)
 @click.argument("originals", type=Path, nargs=-1)
-def send(out, originals):
+@click.option("--case", "cases", type=click.Choice(list(CASES)), multiple=True)
+def send(out, originals, cases):
     for path in originals:
         name = f"{path.parent.name}-{path.stem}"
         if not (result := saved(out, "results", f"{name}.json")).exists():
-            result.write_text(json.dumps(list(send_one(path, out, f"{name}.jpg"))))
+            result.write_text(json.dumps(list(send_one(path, out, f"{name}.jpg", cases or CASES))))
 
 
 @main.command()
