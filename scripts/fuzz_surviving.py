@@ -54,7 +54,7 @@ def try_header(data, rng):
     """Anyone can write a preamble that has no passphrase, so its header may say anything."""
     picture, finder = arrival.Arrival(arrival.decode(data)), finder_of(Anyone())
     length = rng.choice([0, 1, rng.randrange(600), 4096, 4097, 1 << 26])
-    for level in table.LEVELS.values():
+    for level in map(table.level, table.LEVELS):
         if place := next(level.places(picture, finder), None):
             body = place.read_body(Header(rng.randrange(32), False, length), rng.randbytes(32))
             assert body is None or len(body.data) == length + 16
