@@ -5,7 +5,7 @@
 
 Each CAMERA is a folder of originals. All that is computed stays in the folder WORK, so a run that
 was stopped goes on from there. cnn and the attack learn from the other photos in --learn-from.
-With 100 photos, the defaults take about 90 minutes on one core, and 10 GB of disk.
+With 100 photos, the defaults take about two hours on one core, and 10 GB of disk.
 """
 
 import json

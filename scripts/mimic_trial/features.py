@@ -8,7 +8,7 @@ from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.steganalysis import detectors, tiles
 
 SIDE = 256
-FEW_TILES = {"pharm": 3, "cnn": 12, "attack": 12}  # of each photo, since these sets are slow
+FEW_TILES = {"pharm": 2, "cnn": 12, "attack": 12}  # of each photo, since these sets are slow
 
 
 def of(path, name, extract=None):

@@ -4,11 +4,13 @@ import io
 import json
 import os
 import warnings
+from dataclasses import replace
 
 import PIL.Image
 from PIL import ImageCms, ImageOps
 
 import dcdt_cli as dcdt
+from dcdt_cli.originals.precover import precover_of
 
 LONG_SIDE = 1600
 COVER, NULL = "pillow", "null"
@@ -19,7 +21,7 @@ def make(photo, folder, quality, variants):
     """Write the files that `folder` lacks, and the advised size.
 
     A variant is a method and a length: "mimic-20B" has 20 bytes, and "dcdt-plus-0.5x" has half of
-    what is advised for mimic.
+    what is advised for mimic. The method "loud" is mimic with twice the true σ, a positive control.
     """
     missing = [name for name in variants if not (folder / f"{name}.jpg").exists()]
     if not missing:
@@ -55,6 +57,11 @@ def by_pillow(photo, quality, shift=0):
 def _embedded(cover, variant, advised):
     method, _, length = variant.rpartition("-")
     size = int(float(length[:-1]) * (advised if length.endswith("x") else 1))
+    if method == "loud":
+        precover, method = precover_of(cover), "mimic"
+        noise = precover.noise._replace(deviations=2 * precover.noise.deviations)
+        cover = replace(cover, _precovers=(precover._replace(noise=noise),))
+        size = min(size, dcdt.embed(cover, b"").report.advised_bytes)
     stego = dcdt.embed(cover, os.urandom(size), method=method, max_payload=9, jobs=1)
     out = io.BytesIO()
     dcdt.write(stego, out)

@@ -51,7 +51,10 @@ def detection(folders, variant, names, classifier, kept):
 
 def _album(scores):
     """From (split, cover or stego, photo) scores, which are NaN where a split trained."""
-    shifts = (scores[:, 1] - scores[:, 0]) / np.nanstd(scores[:, 0], axis=1, keepdims=True)
+    spread = np.nanstd(scores[:, 0], axis=1, keepdims=True)
+    shifts = (scores[:, 1] - scores[:, 0]) / np.where(spread > 0, spread, np.nan)
+    if np.isnan(shifts).all():  # The detector gives every cover the same score.
+        return [np.nan, np.nan]
     shifts = np.nanmean(shifts[:, np.isfinite(shifts).any(axis=0)], axis=0)
     # Each pair is trained on as well as tested, which doubles the variance of the mean shift.
     error = shifts.std(ddof=1) * np.sqrt(2 / len(shifts))

@@ -134,3 +134,14 @@ def test_without_noise_the_method_and_the_advice_are_those_of_dcdt_plus(make, wh
     assert (found.method, why in found.why_not_mimic) == ("dcdt-plus", True)
     assert found.advised_bytes == dcdt.inspect(image, method="dcdt-plus").advised_bytes
     assert dcdt.embed(image, b"", max_payload=2).report.method == "dcdt-plus"
+
+
+def test_mimic_is_scored_on_the_covers_that_have_noise(cli, here):
+    (here / "photos").mkdir()
+    for seed in range(5):
+        picture = PIL.Image.fromarray(grainy(400, 400, colour=bool(seed), seed=seed))
+        picture.resize((400, 400) if seed else (256, 256)).save(here / f"photos/{seed}.png")
+    words = "evaluate photos --resize 256 --quality 90 --method mimic --payload 0.2 --tiles 128"
+    done = cli(f"{words} --detector esi --classifier linear --coded --json", status=3)
+    assert "0.png: mimic finds no rounding noise to replace: it is gray" in done.err
+    assert [(row["method"], row["pairs"]) for row in done.records if "pe" in row] == [("mimic", 4)]

@@ -64,8 +64,8 @@ def why_none(cover: Image) -> str | None:
         return "its quality is so high that the file shows whether its pixels were rounded"
     if _is_patterned(precover.noise):
         return (
-            "its pixels round in patterns, as they do in a drawing, or in a photo that was"
-            " compressed before and is not scaled down"
+            "its pixels round in patterns, as they do in a drawing, and in most photos that are not"
+            " scaled down"
         )
     if _all_of(cover).bits.sum() < _LEAST_BITS:
         return "it is too small, or its quality too low, to have enough"
