@@ -157,15 +157,19 @@ def table(out):
 @click.argument("detectors", nargs=-1)
 @click.option("--case", "cases", multiple=True, help="Score only these folders.")
 def detect(out, detectors, cases):
-    levels = {f"null-{level}": level for level in QUALITIES}
+    levels = {f"{kind}-{level}": level for kind in ("null", "control") for level in QUALITIES}
     levels |= {case: level for case, (level, *_) in CASES.items()}
     for case in cases or levels:
         # A detector that knows the selection channel is told the method, and about the payload.
         method = "mimic" if levels[case] == "recompression" else "dcdt-hill"
         options = {"classifier": "linear", "tiles": 256, "cache": out / "cache", "jobs": 1}
+        if case.startswith("control"):  # The positive control is a plain simulated embedding.
+            method = "dcdt-hill"
+        else:
+            options["stegos"] = out / case
         for detector in detectors:
             covers = out / f"plain-{levels[case]}"
-            (row,) = dcdt.evaluate(covers, method, 0.2, detector, stegos=out / case, **options)
+            (row,) = dcdt.evaluate(covers, method, 0.2, detector, **options)
             tile, photo = (f"{row[k]:.1%} ± {row[f'{k}_stderr']:.1%}" for k in ("pe", "pe_photo"))
             print(f"{case}, {detector}: {tile} on a tile, {photo} on a photo", flush=True)
 
