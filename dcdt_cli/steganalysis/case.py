@@ -17,8 +17,9 @@ from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis import detectors, tiles
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.pair import Pair
-from dcdt_cli.steganalysis.random_payload import embed_random, embed_surviving
+from dcdt_cli.steganalysis.random_payload import embed_random
 from dcdt_cli.steganalysis.selection_channel import selection_channel
+from dcdt_cli.steganalysis.surviving_payload import embed_surviving
 from dcdt_cli.support.arrays import Float32
 from dcdt_cli.support.errors import CapacityError, ImageError
 from dcdt_cli.support.fingerprint import fingerprint_of
@@ -139,7 +140,8 @@ class Case:
     def _code_that_embeds(self) -> str:
         functions = (scheme.traits.function for scheme in (self.scheme, self.scheme.as_public()))
         own = [f"costs.{function.rpartition('.')[0]}" for function in functions if function]
-        return fingerprint_of("steganalysis.selection_channel", "steganalysis.random_payload", *own)
+        payload = f"steganalysis.{'surviving' if self.scheme.survive else 'random'}_payload"
+        return fingerprint_of("steganalysis.selection_channel", payload, *own)
 
     def _form(self, image: Image) -> list[object]:
         """What a given stego image must have in common with its cover."""

@@ -1,19 +1,12 @@
 """Embedding random bits with the real code, to measure what it loses against the simulator."""
 
-import math
-
 from dcdt_cli.coding import stc
 from dcdt_cli.coding.payload import payload_bits
 from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
 from dcdt_cli.costs.model import Share
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.envelope.content import PLAIN_VERSION, Content
-from dcdt_cli.envelope.finding import Finder
-from dcdt_cli.envelope.frame import Cargo
-from dcdt_cli.envelope.keys import SALT_BYTES
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
-from dcdt_cli.modes import table
 from dcdt_cli.support import keystream
 from dcdt_cli.support.arrays import unjoin
 from dcdt_cli.support.errors import CapacityError
@@ -41,10 +34,3 @@ def embed_random(
             continue
         return with_coefficients(cover, unjoin(values, planes))
     raise CapacityError(f"{bits} bits don't fit in the coefficients that may change")
-
-
-def embed_surviving(cover: Image, scheme: Scheme, size: int, key: bytes) -> Image:
-    """Embed `size` bytes at the scheme's level, with framing and parity, repeatably for a key."""
-    lock = Finder(lambda: key).wrap(keystream.subkey(key, "salt", SALT_BYTES))
-    cargo = Cargo(Content(bytes(size), compressed=False, version=PLAIN_VERSION))
-    return table.plan(cover, cargo, scheme, math.inf, 1).embed(lambda: lock, None, 1)[0]

@@ -16,7 +16,7 @@ from dcdt_cli.envelope.keys import Anyone
 from dcdt_cli.modes import arrival, table
 from dcdt_cli.modes.surviving import blocks, channels, parity
 from dcdt_cli.modes.surviving.projections import Spectrum
-from dcdt_cli.steganalysis.random_payload import embed_surviving
+from dcdt_cli.steganalysis.surviving_payload import embed_surviving
 
 MESSAGE = random_bytes(60)
 SHAPES = {"recompression": (390, 500), "resizing": (400, 1280)}

@@ -165,3 +165,10 @@ def test_features_and_evaluate_reuse_each_others_rows(cli, here, monkeypatch):
     assert np.array_equal(
         np.load("second.npz")["features"][:, 17000:], np.load("first.npz")["features"]
     )
+
+
+def test_an_edit_to_a_level_loses_its_stego_rows(package):
+    case = Case(Scheme("dcdt-plus", survive="recompression"), 0.1)
+    before = case.settings(Row("dctr", STEGO))
+    package("modes/surviving/blocks.py")
+    assert case.settings(Row("dctr", STEGO)) != before
