@@ -1,6 +1,7 @@
 /* What the entropy coders share: the order of blocks (ITU-T T.81, A.2) and of modes (figure A.6),
  * restart markers (E.1.4, E.2.4) and byte stuffing (B.1.1.5).
- * tests/jpeg/test_jpeg_structure.py checks it against libjpeg, at several samplings and intervals. */
+ * tests/jpeg/test_jpeg_structure.py checks it against libjpeg, at several samplings and intervals.
+ */
 #ifndef DCDT_WALK_H
 #define DCDT_WALK_H
 
