@@ -1,17 +1,17 @@
 """How long a message the exact mode can put in place of a cover's rounding noise."""
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dcdt_cli.coding import stc
 from dcdt_cli.costs.mimic import redraw
-from dcdt_cli.costs.mimic.carriers import Carriers
+from dcdt_cli.costs.mimic.carriers import Carriers, carriers_of
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import preamble
+from dcdt_cli.support.lazy import once_for_each
 
 # A decoy parts the coefficients at random, in 256ths, so neither part can be filled to the brim.
 _USED_WITH_DECOY = 0.985
@@ -55,14 +55,13 @@ class Budget(NamedTuple):
         return max((bits - 1) // 8 - TAG_BYTES, -1)
 
 
-_FOUND: WeakKeyDictionary[Image, Budget] = WeakKeyDictionary()
-
-
 def budget_of(cover: Image, scheme: Scheme) -> Budget | None:
     """The budget of a cover, if the scheme replaces noise and the cover has some."""
-    carriers = scheme.carriers_in(cover)
-    if not carriers:
-        return None
-    if cover not in _FOUND:
-        _FOUND[cover] = Budget.of(carriers, cover.coefficients[0].size)
-    return _FOUND[cover]
+    return _budget(cover) if scheme.carriers_in(cover) else None
+
+
+@once_for_each
+def _budget(cover: Image) -> Budget:
+    carriers = carriers_of(cover)
+    assert carriers is not None
+    return Budget.of(carriers, cover.coefficients[0].size)

@@ -30,7 +30,6 @@ from dcdt_cli.envelope.keys import SALT_BYTES, Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
 from dcdt_cli.modes import preamble
 from dcdt_cli.modes.budget import budget_of
-from dcdt_cli.modes.capacity import capacity as capacity
 from dcdt_cli.modes.capacity import coding_limit, does_not_fit, payload_of, rate_limit
 from dcdt_cli.support import keystream
 from dcdt_cli.support.arrays import Index, Int16, UInt8, join, unjoin

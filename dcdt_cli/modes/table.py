@@ -11,6 +11,7 @@ from dcdt_cli.envelope.keys import Identity, Lock, Locks
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import exact
 from dcdt_cli.modes.arrival import Arrival, Decoded
+from dcdt_cli.modes.capacity import capacity as exact_capacity
 from dcdt_cli.modes.surviving.limits import LARGEST_SIDE, Sizes
 
 
@@ -63,7 +64,7 @@ def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int) -> 
     """The most bytes of content that fit, or a negative number if nothing does."""
     if scheme.survive:
         return level(scheme.survive).sizes(cover, max_payload).capacity
-    return exact.capacity(cover, scheme, max_payload, threads)
+    return exact_capacity(cover, scheme, max_payload, threads)
 
 
 def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int) -> Plan:

@@ -1,8 +1,11 @@
-"""Attributes that are computed when first read."""
+"""Values that are computed when first needed, and kept as long as their owner."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
 
+_Owner = TypeVar("_Owner")
 _Value = TypeVar("_Value")
 
 
@@ -21,3 +24,16 @@ class lazy(Generic[_Value]):
             return self  # type: ignore[return-value]
         value: _Value = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
         return value
+
+
+def once_for_each(compute: Callable[[_Owner], _Value]) -> Callable[[_Owner], _Value]:
+    """`functools.cache` for a function of one object, without keeping that object alive."""
+    found: WeakKeyDictionary[_Owner, _Value] = WeakKeyDictionary()
+
+    @functools.wraps(compute)
+    def remembered(owner: _Owner) -> _Value:
+        if owner not in found:
+            found[owner] = compute(owner)
+        return found[owner]
+
+    return remembered

@@ -8,7 +8,6 @@ carrier across with that same p, the file is distributed as it would be without 
 
 import math
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from dcdt_cli.jpeg import dct
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.originals.precover import ERROR_UNITS, LIBJPEG_BIAS, Noise, precover_of
 from dcdt_cli.support.arrays import AnyArray, Float32, Index, Int8, Int16
+from dcdt_cli.support.lazy import once_for_each
 from dcdt_cli.support.threads import spans
 
 _REACH = 3.0  # in σ; values that lie further from a threshold hold 0.3% of the entropy
@@ -43,9 +43,6 @@ class Carriers(NamedTuple):
     def some(self, chosen: AnyArray) -> "Carriers":
         """Those at some indices, or under a mask."""
         return Carriers._make(array[chosen] for array in self)
-
-
-_FOUND: WeakKeyDictionary[Image, Carriers] = WeakKeyDictionary()
 
 
 def carriers_of(cover: Image) -> Carriers | None:
@@ -93,12 +90,11 @@ def _is_patterned(noise: Noise) -> bool:
     return bool(np.mean(noise.deviations > 0) < _LEAST_NOISY_SHARE)
 
 
+@once_for_each
 def _all_of(cover: Image) -> Carriers:
-    if cover not in _FOUND:
-        found = at_steps(cover, planes_of(cover)[0].steps)
-        assert found is not None
-        _FOUND[cover] = found
-    return _FOUND[cover]
+    found = at_steps(cover, planes_of(cover)[0].steps)
+    assert found is not None
+    return found
 
 
 def _find(cover: Image, rounding_error: Float32, noise: Noise, steps: Float32) -> Carriers:

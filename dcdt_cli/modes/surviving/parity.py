@@ -2,7 +2,6 @@
 
 import math
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes.arrival import Arrival
 from dcdt_cli.modes.surviving.blocks import Blocks, groups_for
+from dcdt_cli.support.lazy import once_for_each
 
 PREAMBLE_SHARE = 43 / 256
 """The share of the blocks that the preamble has."""
@@ -53,17 +53,13 @@ class Survey(NamedTuple):
         return next(filter(is_enough, codes), None)
 
 
-_SURVEYS: WeakKeyDictionary[Image, Survey] = WeakKeyDictionary()
-
-
+@once_for_each
 def survey_of(cover: Image) -> Survey:
     """Try the apps' saves on a cover. Its stego image will fare much the same."""
-    if cover not in _SURVEYS:
-        own = Blocks.of(Arrival(cover))
-        wrong = max(int((found.bits != own.bits).any(axis=1).sum()) for found in arrivals(cover))
-        # Other saves, and mozjpeg's most of all, can spoil more blocks than these.
-        _SURVEYS[cover] = Survey(own, 1.5 * wrong + 5)
-    return _SURVEYS[cover]
+    own = Blocks.of(Arrival(cover))
+    wrong = max(int((found.bits != own.bits).any(axis=1).sum()) for found in arrivals(cover))
+    # Other saves, and mozjpeg's most of all, can spoil more blocks than these.
+    return Survey(own, 1.5 * wrong + 5)
 
 
 def arrivals(image: Image) -> list[Blocks]:

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,6 +30,7 @@ from dcdt_cli.support import progress
 from dcdt_cli.support.arrays import Float32
 from dcdt_cli.support.errors import CapacityError
 from dcdt_cli.support.keystream import subkey
+from dcdt_cli.support.lazy import once_for_each
 
 QUALITY = 85
 OPTIONS = frozenset({"quality"})
@@ -69,9 +69,6 @@ class _Survey(NamedTuple):
             return False
         step, move = self.tries[: 1 if size <= USUAL_BYTES else 2][-1]
         return next(self.weights(size, step, 1.05 * move), None) is not None
-
-
-_SURVEYS: WeakKeyDictionary[Image, _Survey] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -172,19 +169,18 @@ def _read(keyed: Projections, sums: Float32, step: int) -> tuple[bytes, float]:
     return data, noise / _MOST_NOISE
 
 
+@once_for_each
 def _survey(cover: Image) -> _Survey:
-    if cover not in _SURVEYS:
-        own = Arrival(cover)
-        spectrum = Spectrum.of(own.shape, own.shape)
-        sent = spectrum.band(own.luminance)
-        *jpeg, webp = (float((band - sent).std()) for band in _arrivals(cover, scales_webp=True))
-        noise = math.hypot(max(*jpeg, webp), moving.NOISE)
-        least = int(np.searchsorted(_STEPS, noise / _PLANNED_NOISE))
-        # In a smooth picture WebP does the most harm, and takes away a part of the move itself.
-        useful = _TRIES[1:] if 1.15 * webp > max(jpeg) else _TRIES
-        tries = [(least + more, move) for more, move in useful if least + more < len(_STEPS)]
-        _SURVEYS[cover] = _Survey(masking.Mask.of(planes_of(cover)[0]), tries, spectrum)
-    return _SURVEYS[cover]
+    own = Arrival(cover)
+    spectrum = Spectrum.of(own.shape, own.shape)
+    sent = spectrum.band(own.luminance)
+    *jpeg, webp = (float((band - sent).std()) for band in _arrivals(cover, scales_webp=True))
+    noise = math.hypot(max(*jpeg, webp), moving.NOISE)
+    least = int(np.searchsorted(_STEPS, noise / _PLANNED_NOISE))
+    # In a smooth picture WebP does the most harm, and takes away a part of the move itself.
+    useful = _TRIES[1:] if 1.15 * webp > max(jpeg) else _TRIES
+    tries = [(least + more, move) for more, move in useful if least + more < len(_STEPS)]
+    return _Survey(masking.Mask.of(planes_of(cover)[0]), tries, spectrum)
 
 
 def _arrivals(image: Image, scales_webp: bool) -> Iterator[Float32]:
