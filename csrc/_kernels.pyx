@@ -39,6 +39,9 @@ cdef extern from "kernels.h" nogil:
         const float *pixels
         Py_ssize_t stride
         int rows, columns
+    ctypedef packed struct Tap:
+        int32_t place
+        float weight
     ctypedef packed struct Column:
         uint32_t slot, move
         uint16_t word[2]
@@ -97,6 +100,9 @@ cdef extern from "kernels.h" nogil:
         ) noexcept nogil
         Status (*pair_counts)(
             const int16_t *, int, int, const int32_t *, int, uint32_t *
+        ) noexcept nogil
+        Status (*small_responses)(
+            const float *, int, int, const Tap *, const int32_t *, int, uint32_t *
         ) noexcept nogil
         Status (*luminance_errors)(const LastPass *, int8_t *) noexcept nogil
     const Kernels *kernels_at(int)

@@ -74,6 +74,13 @@ typedef struct {
     int rows, columns; /* of the windows' top left corners */
 } Windows;
 
+enum { PATCH_SIDE = 18 }; /* the furthest that a filter of PHARM's reaches from a block's corner */
+
+typedef struct {
+    int32_t place; /* row * PATCH_SIDE + column */
+    float weight;
+} Tap;
+
 typedef struct {
     const char *name;
 
@@ -118,6 +125,10 @@ typedef struct {
                          double step, double *out);
     Status (*pair_counts)(const int16_t *coefficients, int height, int width, const int32_t *jobs,
                           int job_count, uint32_t *out);
+    Status (*small_responses)(const float *pixels, int height, int width, const Tap *taps,
+                              const int32_t *starts, int filters, uint32_t *out);
+
+    /* This is in originals/. */
     Status (*luminance_errors)(const LastPass *pass, int8_t *out);
 } Kernels;
 

@@ -37,6 +37,7 @@ USE_TARGET(LEVEL_TARGET)
 #include "features/dctr_tmpl.h"
 #include "features/gfr_tmpl.h"
 #include "features/jrm_tmpl.h"
+#include "features/pharm_tmpl.h"
 #include "features/sca_gfr_tmpl.h"
 
 #include "originals/rounding_tmpl.h"
@@ -69,5 +70,6 @@ const Kernels LEVEL = {
     .gabor_weights = gabor_weights,
     .dct_counts = dct_counts,
     .pair_counts = pair_counts,
+    .small_responses = small_responses,
     .luminance_errors = luminance_errors,
 };

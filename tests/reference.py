@@ -183,6 +183,12 @@ def gfr(z, steps, change=None):
     return np.concatenate(out)
 
 
+def small_responses(x, weights, top, left):
+    """How many responses of a filter, at one phase and inside the image, are under 1 and 2."""
+    windows = np.lib.stride_tricks.sliding_window_view(x, weights.shape)[top::8, left::8]
+    return [(abs((windows * weights).sum(axis=(2, 3))) < bound).sum() for bound in (1, 2)]
+
+
 def pair_counts(y, plane, first, second):
     """11×11 counts of the values from −5 to 5 at two positions, each from a block's corner."""
     values = abs(y)

@@ -20,3 +20,10 @@ def pair_counts(const int16_t[:, ::1] y, const int32_t[:, ::1] jobs, uint32_t[:,
     with nogil:
         check(active.pair_counts(&y[0, 0], y.shape[0], y.shape[1], &jobs[0, 0], jobs.shape[0],
                                  &out[0, 0]))
+
+
+def small_responses(const float[:, ::1] x, const Tap[::1] taps, const int32_t[::1] starts,
+                    uint32_t[:, ::1] out):
+    with nogil:
+        check(active.small_responses(&x[0, 0], x.shape[0], x.shape[1], &taps[0], &starts[0],
+                                     out.shape[0], &out[0, 0]))

@@ -9,6 +9,7 @@ from dcdt_cli.coding import stc
 from dcdt_cli.coding.pruning import Pruning
 from dcdt_cli.costs.filters import gabor
 from dcdt_cli.jpeg import dct
+from dcdt_cli.steganalysis.extractors import pharm
 from dcdt_cli.support import keystream
 
 # With 16 lanes, an odd number of blocks leaves half a vector at the end of each row.
@@ -89,6 +90,18 @@ def test_pair_counts(level, rng, plane):
     values = np.arange(-5, 6) % 16
     for counts, pair in zip(out.reshape(-1, 16, 16), pairs, strict=True):
         assert np.array_equal(counts[values][:, values], reference.pair_counts(y, plane, *pair))
+
+
+@pytest.mark.parametrize("shape", [(24, 24), (104, 136)])
+def test_small_responses(level, rng, shape):
+    x = rng.normal(0, 1, shape).astype(np.float32)
+    sizes_and_phases = [((1, 2), 0, 0), ((11, 8), 7, 2), ((8, 11), 1, 7), ((2, 2), 7, 7)]
+    filters = [(rng.normal(0, 0.3, size), *phase) for size, *phase in sizes_and_phases]
+    taps = [pharm.taps_of(*one) for one in filters]
+    starts = np.cumsum([0, *map(len, taps)], dtype=np.int32)
+    out = np.zeros((len(filters), 2), np.uint32)
+    _kernels.small_responses(x, np.concatenate(taps), starts, out)
+    assert out.tolist() == [reference.small_responses(x, *one) for one in filters]
 
 
 def test_entropy_and_its_slope(level, rng):
