@@ -3,8 +3,11 @@
 Where a value jumps about by a gray level or so from pixel to pixel, its fraction is as good as
 random. The rounding errors are then independent and uniform, with a variance of 1/12, and they add
 Gaussian noise of that variance to every DCT value. In flat areas and clean gradients the errors
-form patterns that follow the picture, and no message may take their place.
+form patterns that follow the picture, and no message may take their place. Between the two lie
+blocks with some flat pixels, whose noise is weaker. How much weaker is measured in each picture.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import PIL.Image
@@ -23,6 +26,21 @@ _LEAST_ROUGHNESS = 0.55
 _MOST_CLIPPED = 8  # pixels of a block
 _LEAST_VARIANCE = 0.6 * _VARIANCE  # Random errors give a block less once in 10,000 times.
 _LEAST_MEAN_VARIANCE = 0.9 * _VARIANCE
+
+_KINDS = 20  # of block, by roughness
+_PRIOR = 60 * _VARIANCE  # A kind with few blocks is taken to be nearly as the formula says.
+# An error that is too small also pulls against the picture's own detail, so the noise that matters
+# falls short by more than the errors do. This factor fits photos that were blurred.
+_SHORTFALL = 2
+
+
+class _Band(NamedTuple):
+    """Some rows of a picture. All but the errors have one value for each block."""
+
+    errors: Int8
+    expected: Float32  # the errors' variance if they are random, or 0 if they are not
+    found: Float32  # their real variance, or 0 likewise
+    roughness: Float32
 
 
 def of_pixels(pixels: PIL.Image.Image, errors: Int8 | None) -> Noise | None:
@@ -54,7 +72,7 @@ def _of_unscaled(pixels: PIL.Image.Image) -> Noise:
     return _joined(bands)
 
 
-def _of_band(errors: Int8, unrounded: Int16) -> Noise:
+def _of_band(errors: Int8, unrounded: Int16) -> _Band:
     """Judge the whole blocks of some rows. `unrounded` has the fractions that were rounded off."""
     height, width = errors.shape
     whole = slice(0, height // 8 * 8), slice(0, width // 8 * 8)
@@ -62,24 +80,26 @@ def _of_band(errors: Int8, unrounded: Int16) -> Noise:
     kept = np.zeros((height + -height % 8, width + -width % 8), np.int8)
     kept[whole] = errors[whole] * ~is_clipped
 
-    clipped = _block_sums(is_clipped)
-    usable = (clipped <= _MOST_CLIPPED) & (_roughness(unrounded[whole]) >= _LEAST_ROUGHNESS)
-    usable &= _variances(kept[whole]) >= _LEAST_VARIANCE
-    deviations = np.zeros((len(kept) // 8, kept.shape[1] // 8), np.float32)
-    deviations[: height // 8, : width // 8] = usable * np.sqrt(_VARIANCE * (1 - clipped / 64))
-    return Noise(kept, deviations)
+    clipped, found = _block_sums(is_clipped), _variances(kept[whole])
+    roughness = _roughness(unrounded[whole])
+    usable = (clipped <= _MOST_CLIPPED) & (roughness >= _LEAST_ROUGHNESS)
+    usable &= found >= _LEAST_VARIANCE
+    return _Band(kept, usable * _VARIANCE * (1 - clipped / 64), usable * found, roughness)
 
 
-def _joined(bands: list[Noise]) -> Noise:
-    """Join the bands, and trust no block if the errors on the whole are too small to be random.
+def _joined(bands: list[_Band]) -> Noise:
+    """Join the bands, and lower the noise of each kind of block whose errors are too small.
 
-    They are so in a picture that was decoded from whole numbers of luminance, as a JPEG is. Its
-    rounding only restores those numbers.
+    No block is trusted if they are so on the whole, as in a picture that was decoded from whole
+    numbers of luminance. A JPEG is, and its rounding only restores those numbers.
     """
-    errors, deviations = (np.concatenate(parts) for parts in zip(*bands, strict=True))
-    found = sum(_variances(band.errors)[band.deviations > 0].sum() for band in bands)
-    if found < _LEAST_MEAN_VARIANCE / _VARIANCE * np.square(deviations).sum():
-        deviations[:] = 0
+    errors, expected, found, roughness = map(np.concatenate, zip(*bands, strict=True))
+    deviations = np.zeros(np.floor_divide(errors.shape, 8), np.float32)
+    if found.sum() >= _LEAST_MEAN_VARIANCE / _VARIANCE * expected.sum():
+        kinds = (roughness * _KINDS).astype(np.intp)
+        real, ideal = (np.bincount(kinds.ravel(), x.ravel()) + _PRIOR for x in (found, expected))
+        shares = np.clip(1 - _SHORTFALL * (1 - real / ideal), 0, 1)
+        deviations[: len(kinds), : kinds.shape[1]] = np.sqrt(expected * shares[kinds])
     return Noise(frozen(errors), frozen(deviations))
 
 

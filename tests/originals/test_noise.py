@@ -9,6 +9,7 @@ from samples import grainy, jpeg
 
 from dcdt_cli.originals.load import load
 from dcdt_cli.originals.precover import ERROR_UNITS, precover_of
+from dcdt_cli.support.arrays import blocks
 
 LANCZOS = PIL.Image.Resampling.LANCZOS
 
@@ -50,6 +51,19 @@ def test_flat_graded_clipped_and_partial_blocks_have_no_noise():
     assert not noisy[:, [*range(7), *range(9, 15), *range(17, 23)]].any()
     assert noisy[:8, 25:].all()
     assert not noisy[8].any()
+
+
+def test_it_is_weaker_in_blocks_that_have_flat_pixels():
+    rng = np.random.default_rng(0)
+    pixels = grainy(640, 1280, colour=False)
+    specks = rng.random((640, 320)) < 0.035
+    pixels[:, :320] = 100 + specks * rng.integers(-12, 13, specks.shape)
+    noise = noise_of(png(pixels), 640)
+    weak, full = noise.deviations[:, :19], noise.deviations[:, 21:]
+    errors = blocks(noise.errors)[:, :19][weak > 0] / ERROR_UNITS
+    assert (weak > 0).mean() > 0.1
+    assert 0.5 / 12 < np.square(weak[weak > 0]).mean() < errors.var() < 0.95 / 12
+    assert np.square(full).mean() == pytest.approx(1 / 12, rel=0.02)
 
 
 def test_there_is_none_in_gray_that_is_not_scaled():
