@@ -5,7 +5,8 @@
 
 Each CAMERA is a folder of originals. All that is computed stays in the folder WORK, so a run that
 was stopped goes on from there. cnn and the attack learn from the other photos in --learn-from.
-With 100 photos, the defaults take about two hours on one core, and 10 GB of disk.
+The detector cnn-plus is cnn as trained against dcdt-plus.
+With 100 photos, the defaults take about an hour and a half on one core, and 12 GB of disk.
 """
 
 import json
@@ -19,7 +20,7 @@ import scores
 
 from dcdt_cli.steganalysis.detectors import DETECTORS, parts
 
-_LEARNERS = ("cnn", "attack")
+_LEARNERS = ("cnn", "cnn-plus", "attack")
 _DETECTORS = (*DETECTORS, "attack", "union", "union+cnn+attack")
 _VARIANTS = (files.NULL, "mimic-20B", "mimic-1x", "mimic-2x")
 _FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -65,7 +66,7 @@ def main(work, cameras, learn_from, qualities, variants, detectors, classifier, 
 
 def _sets(detector):
     words = detector.split("+")
-    return [name for word in words for name in ([word] if word == "attack" else parts(word))]
+    return [name for word in words for name in ([word] if word in _LEARNERS else parts(word))]
 
 
 def _extract(paths, name, learn_from, quality, work):

@@ -1,4 +1,4 @@
-"""The two detectors that learn before they give features. They learn from photos of their own."""
+"""The detectors that learn before they give features. They learn from photos of their own."""
 
 from pathlib import Path
 
@@ -12,20 +12,22 @@ from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.cnn.training import train
+from dcdt_cli.steganalysis.experiment import NETWORK_STEPS
 from dcdt_cli.steganalysis.pair import Pair
 
-CNN_STEPS = 2048
+NETWORKS = {"cnn": "mimic", "cnn-plus": "dcdt-plus"}  # and the method that each is trained on
 _PAYLOAD = 0.35  # bpnzAC, which is about the budget
 
 
 def extractor(name, photos, quality, work):
-    """The function from a tile to the features of cnn or of the attack."""
+    """The function from a tile to the features of a network or of the attack."""
     torch.set_num_threads(1)
-    if name == "cnn":
-        case = Case(Scheme("mimic"), _PAYLOAD, Preparation(quality, files.LONG_SIDE))
+    if name in NETWORKS:
+        case = Case(Scheme(NETWORKS[name]), _PAYLOAD, Preparation(quality, files.LONG_SIDE))
         pairs = [Pair(str(photo), digest(Path(photo).read_bytes())) for photo in photos]
         cache = Cache(str(work / "cache"))
-        return features.with_network(train(case, pairs, CNN_STEPS, cache, 1, lambda share: None))
+        network = train(case, pairs, NETWORK_STEPS, cache, 1, lambda share: None)
+        return features.with_network(network, case)
     kept = work / f"attack-{quality}.pt"
     if not kept.exists():
         covers = (files.by_pillow(photo, quality) for photo in photos)

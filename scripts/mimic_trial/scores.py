@@ -27,8 +27,8 @@ def detection(folders, variant, names, classifier, kept):
     if kept.exists():
         return json.loads(kept.read_text())
     sides = [
-        [features.joined(folder / f"{name}.jpg", names) for folder in folders]
-        for name in (files.COVER, variant)
+        [np.hstack([features.of(f / f"{file}.jpg", name) for name in names]) for f in folders]
+        for file in (files.COVER, variant)
     ]
     photos = np.repeat(np.arange(len(folders)), [len(rows) for rows in sides[0]])
     table = np.empty((sides[0][0].shape[1], 2, len(photos)), np.float32)
