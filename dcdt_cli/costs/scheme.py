@@ -111,9 +111,9 @@ class Scheme:
         return replace(self, method=method, exponent=None, fallback=self)
 
     def name_on(self, cover: Image) -> str:
-        """The name to report for a cover. Where it has no noise, the default is dcdt-plus."""
-        is_default = self.fallback is not None
-        return MESSAGE_METHOD if is_default and not self.carriers_in(cover) else self.name
+        """The name to report for a cover. Where it has no noise, mimic is dcdt-plus."""
+        lacks_noise = self.traits.replaces_noise and not self.carriers_in(cover)
+        return MESSAGE_METHOD if lacks_noise else self.name
 
     def carriers_in(self, cover: Image) -> Carriers | None:
         """The coefficients whose rounding noise a message will replace, if there are any."""

@@ -15,21 +15,29 @@ from dcdt_cli.envelope.frame import FRAMING_BYTES, TAG_BYTES, Cargo
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.modes import preamble
 from dcdt_cli.modes.budget import budget_of
+from dcdt_cli.originals.precover import precover_of
 from dcdt_cli.support.arrays import Index
 from dcdt_cli.support.errors import CapacityError
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
 DEFAULT_MAX_PAYLOAD = 0.5
+# Version 0.2 did not round a cover's pixels, which could leave it 0.7% more non-zero coefficients.
+# Whatever fitted in that cover must fit in this one.
+_LEEWAY = 1.02
 _ROUNDS = 8
 
 
 def rate_limit(cover: Image, max_payload: float, scheme: Scheme) -> int:
     """The most bytes that `max_payload` allows. Negative if the framing alone is too much.
 
-    What fits in the rounding noise is allowed too, unless the user has lowered the limit.
+    Unless the user has lowered the limit, what fits in the rounding noise is allowed too, and a
+    cover whose pixels were rounded here has some leeway.
     """
-    most = payload_bits(cover, max_payload, scheme.channels) // 8 - FRAMING_BYTES
-    if max_payload >= DEFAULT_MAX_PAYLOAD and (budget := budget_of(cover, scheme)):
+    precover = precover_of(cover)
+    is_lenient = max_payload >= DEFAULT_MAX_PAYLOAD and precover and precover.noise
+    rate = max_payload * (_LEEWAY if is_lenient else 1)
+    most = payload_bits(cover, rate, scheme.channels) // 8 - FRAMING_BYTES
+    if is_lenient and (budget := budget_of(cover, scheme)):
         most = max(most, budget.bytes())
     return min(most, MAX_MESSAGE_BYTES)
 

@@ -133,7 +133,8 @@ def test_without_noise_the_method_and_the_advice_are_those_of_dcdt_plus(make, wh
     found = dcdt.inspect(image)
     assert (found.method, why in found.why_not_mimic) == ("dcdt-plus", True)
     assert found.advised_bytes == dcdt.inspect(image, method="dcdt-plus").advised_bytes
-    assert dcdt.embed(image, b"", max_payload=2).report.method == "dcdt-plus"
+    for method in (None, "mimic"):
+        assert dcdt.embed(image, b"", method=method, max_payload=2).report.method == "dcdt-plus"
 
 
 def test_mimic_is_scored_on_the_covers_that_have_noise(cli, here):

@@ -56,6 +56,14 @@ def test_the_default_limit_gives_way_to_the_budget_and_a_lower_one_does_not():
         dcdt.embed(image, random_bytes(size), max_payload=0.4)
 
 
+def test_a_cover_that_was_rounded_here_has_leeway_at_the_default_limit():
+    image = resized(quality=60)
+    as_a_file = image.with_coefficients(image.coefficients)
+    assert dcdt.capacity(as_a_file) == image.nzac // 16 - 38
+    assert dcdt.capacity(image) == int(0.51 * image.nzac) // 8 - 38
+    assert dcdt.capacity(image, max_payload=0.4) == dcdt.capacity(as_a_file, max_payload=0.4)
+
+
 @pytest.mark.parametrize("keys", [1, 3])
 @pytest.mark.parametrize("decoy", [None, b"milk", random_bytes(900, 1)], ids=["none", "4", "900"])
 def test_keys_and_a_decoy_keep_to_the_noise_too(keys, decoy):
