@@ -29,7 +29,7 @@ from dcdt_cli.envelope import frame, keys
 from dcdt_cli.envelope.content import PLAIN_VERSION
 from dcdt_cli.jpeg import crosscheck, markers, metadata, writer
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
-from dcdt_cli.modes import preamble
+from dcdt_cli.modes.exact import preamble
 from dcdt_cli.support.keystream import subkey
 
 SHORT_SCRIPTS = [

@@ -13,9 +13,9 @@ import click
 
 import dcdt_cli as dcdt
 from dcdt_cli.envelope import attachment_files, attachments, frame
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.content import Content, Kind, unpack
 from dcdt_cli.envelope.joining import join
-from dcdt_cli.envelope.keys import Anyone
 from dcdt_cli.envelope.parts import PartSet
 
 NAMES = ["a", "b", "é", "a b", "-f", "\x1b[2J", "\\", "..."]

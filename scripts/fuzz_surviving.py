@@ -14,10 +14,11 @@ import numpy as np
 import PIL.Image
 
 import dcdt_cli as dcdt
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.finding import finder_of
 from dcdt_cli.envelope.frame import Header
-from dcdt_cli.envelope.keys import Anyone
 from dcdt_cli.modes import arrival, table
+from dcdt_cli.support.defaults import LEVELS
 
 FOLDER = Path(__file__).parents[1] / "tests" / "vectors"
 FROZEN = json.loads((FOLDER / "v3-surviving.json").read_text())
@@ -54,7 +55,7 @@ def try_header(data, rng):
     """Anyone can write a preamble that has no passphrase, so its header may say anything."""
     picture, finder = arrival.Arrival(arrival.decode(data)), finder_of(Anyone())
     length = rng.choice([0, 1, rng.randrange(600), 4096, 4097, 1 << 26])
-    for level in map(table.level, table.LEVELS):
+    for level in map(table.level, LEVELS):
         if place := next(level.places(picture, finder), None):
             body = place.read_body(Header(rng.randrange(32), False, length), rng.randbytes(32))
             assert body is None or len(body.data) == length + 16

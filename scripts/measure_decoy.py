@@ -16,7 +16,7 @@ from scipy.stats import norm
 
 import dcdt_cli as dcdt
 from dcdt_cli.jpeg.image import planes_of
-from dcdt_cli.steganalysis import detectors, tiles
+from dcdt_cli.steganalysis import detectors, feature_rows, tiles
 
 DECOY = {"decoy": b"Buy milk, eggs and a newspaper.", "decoy_passphrase": "decoy"}
 DECOY_BYTES = len(DECOY["decoy"]) + 23
@@ -43,7 +43,9 @@ def measured(path, method, recipient):
         changed = stego.coefficients[0] != cover.coefficients[0]
         rows.append([])
         for window in tiles.windows(cover, 256):
-            features = detectors.extract(tiles.cropped(planes_of(stego)[0], window), FEATURES, None)
+            features = feature_rows.extract(
+                tiles.cropped(planes_of(stego)[0], window), FEATURES, None
+            )
             rows[-1].append(np.append(features, changed[window].sum()))
     return np.array(rows, np.float32)
 

@@ -12,8 +12,9 @@ from cryptography.hazmat.primitives import serialization
 
 import dcdt_cli as dcdt
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.frame import Cargo
-from dcdt_cli.envelope.keys import Anyone, fresh_locks
+from dcdt_cli.envelope.keys import fresh_locks
 from dcdt_cli.modes import exact
 
 DCDT = [sys.executable, "-m", "dcdt_cli"]

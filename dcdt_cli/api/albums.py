@@ -2,32 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 
-from dcdt_cli.api.arguments import (
-    ImageSource,
-    Paths,
-    album_of,
-    cover_in,
-    scheme_of,
-    thread_count,
-    warn_caller,
-)
-from dcdt_cli.api.keys import (
-    Recipients,
-    public_keys_of,
-    recipient_of,
-    stanza_bytes_of,
-)
+from dcdt_cli.api.arguments import ImageSource, Paths, thread_count, warn_caller
+from dcdt_cli.api.covers import album_of, cover_in, scheme_of, stanza_bytes_of
+from dcdt_cli.api.keys import Recipients, public_keys_of, recipient_of
 from dcdt_cli.api.messages import Attach, message_of
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.own_method import Function
-from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.sending import album, surviving
 from dcdt_cli.sending.allocation import AlbumSizes, Profile
 from dcdt_cli.sending.embed import Settings
 from dcdt_cli.sending.repeats import Repeats, digests_of
 from dcdt_cli.sending.report import Stego
+from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.errors import HazardWarning
 from dcdt_cli.support.files import StrPath
 

@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 from dcdt_cli.api.arguments import Paths, listed
 from dcdt_cli.api.cache import cache_of
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.sending import surviving
 from dcdt_cli.steganalysis.cache import Cache
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.conditions import Conditions
-from dcdt_cli.steganalysis.experiment import NETWORK_STEPS, Experiment
+from dcdt_cli.steganalysis.experiment import Experiment
+from dcdt_cli.support.defaults import NETWORK_STEPS
 from dcdt_cli.support.files import StrPath
 
 

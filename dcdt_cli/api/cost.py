@@ -7,35 +7,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dcdt_cli.api.arguments import (
-    Paths,
-    covers_of,
-    path_in,
-    paths_in,
-    scheme_of,
-    take_batch,
-    thread_count,
-)
+from dcdt_cli.api.arguments import Paths, path_in, paths_in, take_batch, thread_count
 from dcdt_cli.api.arrays import as_image
+from dcdt_cli.api.covers import covers_of, scheme_of
 from dcdt_cli.batch import outputs, per_image
 from dcdt_cli.batch.covers import CoverFile, notes_on
-from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.batch.per_image import Destination, Product
 from dcdt_cli.batch.runner import Row
 from dcdt_cli.coding.distortion import Costs
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD, payload_bits
+from dcdt_cli.coding.payload import payload_bits
 from dcdt_cli.costs import maps, simulation
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
-from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.support import array_files
 from dcdt_cli.support.arrays import Float32, frozen
+from dcdt_cli.support.defaults import COST_FORMATS, DEFAULT_PAYLOAD
 from dcdt_cli.support.errors import UsageError
-from dcdt_cli.support.files import StrPath
+from dcdt_cli.support.files import STREAM, StrPath
 
-FORMATS = ("npy", "npz", "mat", "png")
 _LOST_DIRECTION = (
     "these costs differ for +1 and -1, and .npy keeps only the lesser of the two;"
     " save .npz or .mat to keep both"
@@ -221,15 +213,15 @@ def cost_paths(
     >>> dcdt.cost_paths("cover.jpg", output="heat.png")[0]["shape"]
     [200, 264]
     """
-    if format not in (None, *FORMATS):
-        raise UsageError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
+    if format not in (None, *COST_FORMATS):
+        raise UsageError(f"the format must be one of {', '.join(COST_FORMATS)}, not {format!r}")
     batch = take_batch(options)
     opening, path = covers_of(**options), path_in(output)
     suffix = f".{format or ('npz' if probabilities else 'npy')}"
     inputs = opening.find(batch, paths_in(images), ".cost" + suffix)
     tasks = per_image.plan(batch, inputs, [Destination(path, ".cost" + suffix)])
     if path == tasks[0].outputs[0] != STREAM and (os.path.splitext(path)[1] or not format):
-        suffix = outputs.suffix_of(path, [f".{name}" for name in FORMATS])
+        suffix = outputs.suffix_of(path, [f".{name}" for name in COST_FORMATS])
         if format and suffix != f".{format}":
             raise UsageError(f"{path} contradicts --format {format}; drop one of them")
     if probabilities and suffix not in (".npz", ".mat"):

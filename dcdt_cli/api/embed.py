@@ -6,16 +6,14 @@ from typing import Any
 
 from dcdt_cli.api.arguments import (
     Paths,
-    cover_in,
-    covers_of,
     listed,
     path_in,
     paths_in,
-    scheme_of,
     take_batch,
     thread_count,
     warn_caller,
 )
+from dcdt_cli.api.covers import cover_in, covers_of, scheme_of
 from dcdt_cli.api.keys import (
     Recipients,
     Typed,
@@ -25,20 +23,20 @@ from dcdt_cli.api.keys import (
 )
 from dcdt_cli.api.messages import Attach, bytes_from, decoy_of, files_under, message_of
 from dcdt_cli.batch import per_image
-from dcdt_cli.batch.albums import spread_over
 from dcdt_cli.batch.covers import CoverFile, stego_product
 from dcdt_cli.batch.inputs import check_stdin_once
 from dcdt_cli.batch.per_image import Product
 from dcdt_cli.batch.runner import Row
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.own_method import Function
-from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.paper.parameters import Parameters
+from dcdt_cli.envelope.keys import HeadStart
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.sending import surviving
 from dcdt_cli.sending.embed import Settings, embed_message
 from dcdt_cli.sending.repeats import Repeats, digests_of
 from dcdt_cli.sending.report import Stego
+from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.errors import HazardWarning, UsageError
 from dcdt_cli.support.files import StrPath
 
@@ -99,7 +97,8 @@ def embed(
         afresh, unless `read` has given it a size. It takes neither recipients nor a decoy.
     method : str or callable, optional
         The cost function, which decides where the changes go. The receiver need not know it. The
-        default is "dcdt-plus", or "dcdt-hill" with an exponent or own costs.
+        default is "mimic" in a cover that has rounding noise, and otherwise "dcdt-plus". With an
+        exponent or own costs it is "dcdt-hill".
     height : int, optional
         The code's constraint height, from 6 to 15. Raising it by one doubles the coding time, and
         lowers the total cost of the changes by about 1%. The default is 12.
@@ -231,7 +230,7 @@ def embed_paths(
     attach = list(attach) if isinstance(attach, Iterator) else attach
     read += listed(recipients_files)
     check_stdin_once(*arguments, *map(path_in, read))
-    known_hazards = options.pop("known_hazards", ())
+    known_hazards, head_start = options.pop("known_hazards", ()), options.pop("head_start", None)
     batch = take_batch(options, *read, *files_under(attach))
     opening = covers_of(**options, for_messages=True)
     survive = opening.scheme.survive
@@ -263,10 +262,15 @@ def embed_paths(
 
     tasks = opening.plan_stegos(batch, arguments, path_in(output), path_in(changes))
     if spread:
+        from dcdt_cli.batch.albums import spread_over
+
         spread_over(batch, tasks, opening, settings, changes is not None)
         return batch.rows
     threads, repeats = batch.threads_for(len(tasks)), Repeats()
-    compute = partial(_embed, settings, changes is not None, len(tasks) > 1, threads)
+    several = len(tasks) > 1  # No two covers may share a lock, so these get no head start.
+    compute = partial(
+        _embed, settings, None if several else head_start, changes is not None, several, threads
+    )
     done = per_image.execute(
         batch, tasks, opening.read, compute, "embed", questions=settings.questions, durable=True
     )
@@ -280,9 +284,14 @@ def embed_paths(
 
 
 def _embed(
-    settings: Settings, with_changes: bool, compare: bool, threads: int, file: CoverFile
+    settings: Settings,
+    head_start: HeadStart | None,
+    with_changes: bool,
+    compare: bool,
+    threads: int,
+    file: CoverFile,
 ) -> Product:
-    locks = settings.locks(threads)
+    locks = settings.locks(threads, head_start)
     cover = file.decode(threads)
     stego = embed_message(cover, file.scheme, settings, locks, threads)
     digests = digests_of(cover, file.data) if compare else ()

@@ -10,10 +10,10 @@ from dcdt_cli.api.arguments import Paths, files_named, listed, path_in, take_bat
 from dcdt_cli.api.conditions import conditions_of, started
 from dcdt_cli.batch import corpus
 from dcdt_cli.batch.detector_advice import advise_detectors
-from dcdt_cli.batch.inputs import STREAM, Input
+from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.result_files import ResultFiles
 from dcdt_cli.batch.runner import Batch
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD, check_payload
+from dcdt_cli.coding.payload import check_payload
 from dcdt_cli.costs.exponents import Exponent
 from dcdt_cli.costs.methods import METHODS, NOISE_METHOD, PAPER_METHOD, split_exponent
 from dcdt_cli.costs.own_method import Function
@@ -26,8 +26,9 @@ from dcdt_cli.steganalysis.conditions import Conditions
 from dcdt_cli.steganalysis.own_code import with_own_code
 from dcdt_cli.steganalysis.pair import Pair
 from dcdt_cli.steganalysis.results import ROC_POINTS, Details, Evaluation, Result
+from dcdt_cli.support.defaults import DEFAULT_PAYLOAD
 from dcdt_cli.support.errors import UsageError
-from dcdt_cli.support.files import StrPath
+from dcdt_cli.support.files import STREAM, StrPath
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from dcdt_cli.api.arguments import (
     thread_count,
     warn_caller,
 )
-from dcdt_cli.api.arrays import as_image
 from dcdt_cli.api.keys import (
     Typed,
     identity_of,
@@ -28,7 +27,7 @@ from dcdt_cli.envelope.content import Message
 from dcdt_cli.envelope.frame import Opened
 from dcdt_cli.envelope.keys import Identity
 from dcdt_cli.envelope.passphrase import Passphrase
-from dcdt_cli.modes import arrival, table
+from dcdt_cli.modes import arrival, search
 from dcdt_cli.sending.receive import Keyring, receive, receive_spread
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import UsageError
@@ -206,10 +205,10 @@ def _message(stego: Stegos, keyring: Keyring, jobs: int | None) -> Message:
     sources = list(stego)
 
     def preambles(identity: Identity) -> list[list[bytes]]:
-        return [table.preambles(_decoded(source), identity, threads) for source in sources]
+        return [search.preambles(_decoded(source), identity, threads) for source in sources]
 
     def opener(wanted: Sequence[tuple[int, Identity]]) -> Iterator[Opened | None]:
-        return (table.find(_decoded(sources[number]), known, threads) for number, known in wanted)
+        return (search.find(_decoded(sources[number]), known, threads) for number, known in wanted)
 
     names = [path_in(source) or f"image {number}" for number, source in enumerate(sources)]
     return receive_spread(preambles, names, keyring, opener, threads, warn_caller).message
@@ -219,4 +218,6 @@ def _decoded(source: ImageSource | bytes) -> arrival.Decoded:
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             source = files.read_image(file)
+    from dcdt_cli.api.arrays import as_image  # It needs the writer, which a command does not.
+
     return arrival.decode(source) if isinstance(source, bytes) else as_image(source)

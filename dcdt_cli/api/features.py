@@ -6,24 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from dcdt_cli.api.arguments import Paths, covers_of, paths_in, scheme_of, take_batch
+from dcdt_cli.api.arguments import Paths, paths_in, take_batch
 from dcdt_cli.api.arrays import as_image
 from dcdt_cli.api.cache import cache_of
+from dcdt_cli.api.covers import covers_of, scheme_of
 from dcdt_cli.batch import outputs
 from dcdt_cli.batch.features import feature_table
 from dcdt_cli.batch.runner import Row
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.costs.custom import SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
-from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.steganalysis import detectors
+from dcdt_cli.steganalysis import detectors, feature_rows
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.selection_channel import selection_channel
 from dcdt_cli.support import array_files, files
 from dcdt_cli.support.arrays import AnyArray, Float32, as_tiled
+from dcdt_cli.support.defaults import DEFAULT_PAYLOAD
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.files import StrPath
 
@@ -91,11 +92,11 @@ def features(
     weights = None if network is None else Weights.read(network)
     if beta is None:
         channel = functools.cache(lambda: selection_channel(image, scheme, payload)[0])
-        return detectors.extract(plane, detector, channel, weights)
+        return feature_rows.extract(plane, detector, channel, weights)
     given, shape = as_tiled(np.asarray(beta, np.float32)), plane.coefficients.shape
     if given.shape != shape or not ((given >= 0) & (given <= 1)).all():
         raise UsageError(f"beta must hold probabilities, in an array of shape {shape}")
-    return detectors.extract(plane, detector, lambda: given, weights)
+    return feature_rows.extract(plane, detector, lambda: given, weights)
 
 
 def features_paths(
@@ -137,7 +138,7 @@ def features_paths(
     network = options.pop("network", None)
     opening, weights = covers_of(**options), None if network is None else Weights.read(network)
     suffix = outputs.suffix_of(path, [".npz", ".mat"])
-    detectors.check_network(detector, weights)
+    feature_rows.check_network(detector, weights)
     inputs = opening.find(batch, paths_in(images))
     outputs.check_not_read([path], [source.path for source in inputs])
     batch.check_outputs(path)

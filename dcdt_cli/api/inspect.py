@@ -3,19 +3,9 @@
 from functools import partial
 from typing import Any
 
-from dcdt_cli.api.arguments import (
-    Paths,
-    cover_in,
-    covers_of,
-    paths_in,
-    scheme_of,
-    take_batch,
-    thread_count,
-)
-from dcdt_cli.api.keys import (
-    Recipients,
-    stanza_bytes_of,
-)
+from dcdt_cli.api.arguments import Paths, paths_in, take_batch, thread_count
+from dcdt_cli.api.covers import cover_in, covers_of, scheme_of, stanza_bytes_of
+from dcdt_cli.api.keys import Recipients
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.albums import distinct, profile_of
 from dcdt_cli.batch.covers import STEGO_ENDING, CoverFile, notes_on
@@ -23,12 +13,12 @@ from dcdt_cli.batch.per_image import Product, Task
 from dcdt_cli.batch.runner import Row
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.own_method import Function
-from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.sending import inspection
 from dcdt_cli.sending.album import sizes_of
 from dcdt_cli.sending.inspection import Inspection
+from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.files import StrPath
 
 

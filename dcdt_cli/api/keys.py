@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable, Sequence
 
 from dcdt_cli.api.arguments import Paths, listed
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.finding import finder_of
-from dcdt_cli.envelope.keys import Anyone, Either, Identity, Recipient, WithDecoy
+from dcdt_cli.envelope.keys import Either, Identity, Recipient, WithDecoy
 from dcdt_cli.envelope.passphrase import Passphrase, read_passphrase
-from dcdt_cli.sending import surviving
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError, UsageError
 from dcdt_cli.support.files import StrPath
@@ -86,15 +86,6 @@ def public_keys_of(recipients: Recipients, recipients_files: Paths | None) -> Re
     for path in paths:
         keys += key_text.public_keys(*_text_of(path))
     return x25519.PublicKeys(keys)
-
-
-def stanza_bytes_of(
-    recipients: Recipients, recipients_files: Paths | None, survive: str | None
-) -> int:
-    """What some public keys add to every envelope that is for them."""
-    public_keys = public_keys_of(recipients, recipients_files)
-    surviving.check(survive, {"recipients": public_keys})
-    return (public_keys or Anyone()).stanza_bytes
 
 
 def recipient_of(

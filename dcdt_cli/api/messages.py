@@ -6,11 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 from dcdt_cli.api.arguments import warn_caller
 from dcdt_cli.api.keys import Typed
-from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.envelope import attachment_files, attachments
 from dcdt_cli.envelope.content import Message, too_long
 from dcdt_cli.support.errors import UsageError
-from dcdt_cli.support.files import StrPath, read_at_most
+from dcdt_cli.support.files import STREAM, StrPath, read_at_most
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 from dcdt_cli.support.question import Question
 

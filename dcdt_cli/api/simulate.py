@@ -3,16 +3,9 @@
 from functools import partial
 from typing import Any
 
-from dcdt_cli.api.arguments import (
-    Paths,
-    covers_of,
-    path_in,
-    paths_in,
-    scheme_of,
-    take_batch,
-    thread_count,
-)
+from dcdt_cli.api.arguments import Paths, path_in, paths_in, take_batch, thread_count
 from dcdt_cli.api.arrays import as_image
+from dcdt_cli.api.covers import covers_of, scheme_of
 from dcdt_cli.batch import per_image
 from dcdt_cli.batch.covers import CoverFile, stego_product
 from dcdt_cli.batch.per_image import Product
@@ -22,7 +15,7 @@ from dcdt_cli.costs import simulation
 from dcdt_cli.costs.custom import ReadyCosts, SpatialCost
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
-from dcdt_cli.costs.paper.dependent import Parameters
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.sending.report import Report, Stego

@@ -6,9 +6,9 @@ from typing import Any
 from dcdt_cli.api.arguments import Paths, files_named, path_in, take_batch
 from dcdt_cli.api.conditions import conditions_of, started
 from dcdt_cli.batch import corpus
-from dcdt_cli.batch.inputs import STREAM, Input
+from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.result_files import ResultFiles
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD, check_payload
+from dcdt_cli.coding.payload import check_payload
 from dcdt_cli.costs.exponents import rule_text
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.own_method import Function
@@ -18,8 +18,9 @@ from dcdt_cli.steganalysis.experiment import Experiment
 from dcdt_cli.steganalysis.own_code import with_own_code
 from dcdt_cli.steganalysis.pair import Pair
 from dcdt_cli.steganalysis.results import Curve, Details, Result, Trial
+from dcdt_cli.support.defaults import DEFAULT_PAYLOAD, PAPER_GRID
 from dcdt_cli.support.errors import UsageError
-from dcdt_cli.support.files import StrPath
+from dcdt_cli.support.files import STREAM, StrPath
 
 
 def tune_p(
@@ -28,7 +29,7 @@ def tune_p(
     payload: float = DEFAULT_PAYLOAD,
     detector: str = "gfr",
     *,
-    grid: str | Sequence[float] = tuning.PAPER_GRID,
+    grid: str | Sequence[float] = PAPER_GRID,
     classifier: str = "ensemble",
     output: StrPath | None = None,
     csv: StrPath | None = None,

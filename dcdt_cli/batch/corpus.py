@@ -5,18 +5,19 @@ from collections.abc import Callable, Sequence
 from statistics import median_low
 
 from dcdt_cli.batch.covers import STEGO_ENDING
-from dcdt_cli.batch.inputs import STREAM, Input, find_inputs
+from dcdt_cli.batch.inputs import Input, find_inputs
 from dcdt_cli.batch.outputs import without_outputs
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.jpeg import markers, reader
 from dcdt_cli.jpeg.quality import estimate_quality
-from dcdt_cli.originals.load import RESIZE_QUALITY
 from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis.cache import digest
 from dcdt_cli.steganalysis.conditions import Conditions
 from dcdt_cli.steganalysis.experiment import fewest_pairs
 from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.support.defaults import RESIZE_QUALITY
 from dcdt_cli.support.errors import DcdtError, ImageError, UsageError
+from dcdt_cli.support.files import STREAM
 from dcdt_cli.support.job import attempt
 
 _RELIABLE = 500

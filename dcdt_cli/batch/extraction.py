@@ -15,7 +15,7 @@ from dcdt_cli.envelope.content import Kind
 from dcdt_cli.envelope.finding import Finder
 from dcdt_cli.envelope.frame import Opened, Trip
 from dcdt_cli.envelope.keys import Identity
-from dcdt_cli.modes import arrival, table
+from dcdt_cli.modes import arrival, search
 from dcdt_cli.sending.receive import Keyring, Received, receive, receive_spread
 from dcdt_cli.support.errors import DcdtError, ImageError, UsageError
 from dcdt_cli.support.job import Job, attempt
@@ -156,7 +156,7 @@ def _sizes(named: attachments.Attachments) -> dict[str, int | None]:
 
 
 def _preambles(keyring: Keyring, data: bytes) -> list[bytes]:
-    return table.preambles(arrival.decode(data), keyring.main.answer())
+    return search.preambles(arrival.decode(data), keyring.main.answer())
 
 
 def _open_files(
@@ -175,4 +175,4 @@ def _read(item: tuple[Input, Identity]) -> tuple[bytes, Identity]:
 
 
 def _open(threads: int, loaded: tuple[bytes, Identity]) -> Opened | None:
-    return table.find(arrival.decode(loaded[0], threads), loaded[1], threads)
+    return search.find(arrival.decode(loaded[0], threads), loaded[1], threads)

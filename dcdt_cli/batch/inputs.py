@@ -1,18 +1,21 @@
 """From a command's arguments to its input files."""
 
+from __future__ import annotations
+
 import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dcdt_cli.jpeg import formats
-from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import ImageError, UsageError
+from dcdt_cli.support.files import STREAM
 
-STREAM = "-"
-"""The name of standard input or standard output."""
+if TYPE_CHECKING:
+    from dcdt_cli.originals.preparation import Preparation
+
 
 JPEG_SUFFIXES = formats.SUFFIXES["JPEG"]
 _KIND_BY_SUFFIX = {suffix: kind for kind, own in formats.SUFFIXES.items() for suffix in own}

@@ -4,9 +4,10 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 
-from dcdt_cli.batch.inputs import JPEG_SUFFIXES, STREAM, Input
+from dcdt_cli.batch.inputs import JPEG_SUFFIXES, Input
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.files import STREAM
 from dcdt_cli.support.names import are_one_in, folded, is_same_file
 
 _OUTPUT_SUFFIXES = (*JPEG_SUFFIXES, ".png", ".npy", ".npz", ".mat", ".bin")

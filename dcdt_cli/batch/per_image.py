@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from dcdt_cli.batch import outputs
-from dcdt_cli.batch.inputs import STREAM, Input
+from dcdt_cli.batch.inputs import Input
 from dcdt_cli.batch.runner import Batch
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError
+from dcdt_cli.support.files import STREAM
 from dcdt_cli.support.job import Job
 from dcdt_cli.support.question import Question
 

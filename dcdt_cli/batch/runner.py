@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from dcdt_cli.batch import bars, outputs
-from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.support import files
 from dcdt_cli.support.errors import DcdtError, UsageError
+from dcdt_cli.support.files import STREAM
 from dcdt_cli.support.job import Job
 from dcdt_cli.support.question import Question
 

@@ -5,8 +5,6 @@ import math
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.support.errors import UsageError
 
-DEFAULT_PAYLOAD = 0.4
-
 
 def check_payload(payload: float) -> None:
     """Refuse a rate that is not a number from zero up."""

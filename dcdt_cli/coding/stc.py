@@ -22,11 +22,10 @@ from dcdt_cli.coding.pruning import Pruning
 from dcdt_cli.coding.trellis import COLUMN, FORBIDDEN
 from dcdt_cli.support import keystream
 from dcdt_cli.support.arrays import AnyArray, Index, Int16, UInt8
+from dcdt_cli.support.defaults import HEIGHTS
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.threads import run_all, spans
 
-HEIGHTS = range(6, 16)
-"""The constraint heights that the kernels have. A trellis of height h has 2^h states."""
 HEIGHT = 12
 """The default. Each step up doubles the time, and lowers the distortion by only about 1%."""
 MOST_BITS_PER_ELEMENT = 0.6

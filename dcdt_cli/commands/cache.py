@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dcdt_cli.api.cache import cache_info
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     experiment_options,
 )
@@ -19,7 +19,7 @@ def cache(as_json: bool, **options: Any) -> int:
 
     features, evaluate and tune-p keep their work there, so that they can resume and share it.
     """
-    row, console = cache_info(**options), Console(as_json, quiet=False)
+    row, console = dcdt.cache_info(**options), Console(as_json, quiet=False)
     console.result(row, None)
     if not as_json:
         sizes = f"{row['bytes'] / 1e6:,.1f} MB of at most {row['limit_bytes'] / 1e9:g} GB"

@@ -1,9 +1,10 @@
 """dcdt capacity"""
 
-from typing import Any
+from __future__ import annotations
 
-from dcdt_cli.api.capacity import Capacity, capacity_paths
-from dcdt_cli.batch.runner import Row
+from typing import TYPE_CHECKING, Any
+
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     inspections,
@@ -12,8 +13,10 @@ from dcdt_cli.commands.common import (
 )
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import command, option
-from dcdt_cli.sending.allocation import AlbumSizes
 from dcdt_cli.support.text import counted
+
+if TYPE_CHECKING:
+    from dcdt_cli.batch.runner import Row
 
 
 @command(
@@ -34,12 +37,13 @@ def capacity(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     This is what fits, not what is safe; `dcdt inspect` advises on that.
     """
     console = Console(as_json, options["quiet"], _show)
-    capacity_paths(inputs, reporter=console, **options)
+    dcdt.capacity_paths(inputs, reporter=console, **options)
     return console.status
 
 
-def _show(console: Console, row: Row, report: Capacity | AlbumSizes) -> None:
-    if isinstance(report, Capacity):
+def _show(console: Console, row: Row, report: Any) -> None:
+    """Show one cover's capacity, or that of them all."""
+    if "file" in row:
         summary = f"{counted(report.bytes, 'byte')} at up to {report.max_bpnzac:g} bpnzAC"
         console.summary(
             row, summary + "; too small or too flat for any message" * (not report.usable)

@@ -1,12 +1,12 @@
 """dcdt cost"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from dcdt_cli.api.cost import FORMATS, CostReport, cost_paths
-from dcdt_cli.batch.runner import Row
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     run_options,
@@ -14,6 +14,11 @@ from dcdt_cli.commands.common import (
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import OUTPUT, RATE, command, option
 from dcdt_cli.costs.methods import METHODS
+from dcdt_cli.support.defaults import COST_FORMATS, DEFAULT_PAYLOAD
+
+if TYPE_CHECKING:
+    from dcdt_cli.api.cost import CostReport
+    from dcdt_cli.batch.runner import Row
 
 _NEED_PAYLOAD = ", ".join(name for name, method in METHODS.items() if method.needs_payload)
 
@@ -28,7 +33,7 @@ _NEED_PAYLOAD = ", ".join(name for name, method in METHODS.items() if method.nee
 @option("-o", "--output", type=OUTPUT, help="A file, a folder, or - for stdout.")
 @option(
     "--format",
-    type=click.Choice(FORMATS),
+    type=click.Choice(COST_FORMATS),
     help="The format of outputs whose name doesn't give one.  [default: npy]",
 )
 @option(
@@ -54,7 +59,7 @@ def cost(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     -1. A .npy file holds the lesser of the two. A .png is a heat map in which cheap is bright.
     """
     console = Console(as_json, options["quiet"], _show, saves=True)
-    cost_paths(inputs, reporter=console, **options)
+    dcdt.cost_paths(inputs, reporter=console, **options)
     return console.status
 
 

@@ -1,12 +1,13 @@
 """dcdt embed"""
 
+from __future__ import annotations
+
 import os
 from collections import Counter
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from dcdt_cli.api.embed import embed_paths
-from dcdt_cli.batch.runner import Row
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     key_options,
@@ -16,10 +17,14 @@ from dcdt_cli.commands.common import (
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import PATH, command, option
 from dcdt_cli.commands.common.typed import PROMPT, typed_option
-from dcdt_cli.sending import hazards
-from dcdt_cli.sending.report import EmbedReport
+from dcdt_cli.envelope.keys import HeadStart, fresh_locks
+from dcdt_cli.support.cores import core_count
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.text import counted
+
+if TYPE_CHECKING:
+    from dcdt_cli.batch.runner import Row
+    from dcdt_cli.sending.report import EmbedReport
 
 
 @command(
@@ -80,13 +85,16 @@ def embed(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
         as_json, options["quiet"], partial(_show, options["spread"], counts), saves=True
     )
     _resolve_message(options, console)
-    # `embed -p a.jpg b.jpg` makes "a.jpg" the passphrase, which is hardly ever meant.
     typed = {options["passphrase"], options["decoy_passphrase"]} - {None, PROMPT}
-    if any(map(os.path.exists, typed)):
-        options["known_hazards"] = (hazards.PASSPHRASE_IS_FILE,)
     key_options.resolve(options, is_new=True)
+    options["head_start"] = _head_start(inputs, options)
+    # `embed -p a.jpg b.jpg` makes "a.jpg" the passphrase, which is hardly ever meant.
+    if any(map(os.path.exists, typed)):
+        from dcdt_cli.sending.hazards import PASSPHRASE_IS_FILE
 
-    rows = embed_paths(inputs, reporter=console, **options)
+        options["known_hazards"] = (PASSPHRASE_IS_FILE,)
+
+    rows = dcdt.embed_paths(inputs, reporter=console, **options)
     if counts and (covers := sum("hazards" in row for row in rows)) > 1:
         found = ", ".join(f"{name} in {count}" for name, count in counts.most_common())
         console.warn(f"hazards among the {covers} covers: {found}; --json gives each file's")
@@ -116,12 +124,26 @@ def _resolve_message(options: dict[str, Any], console: Console) -> None:
             )
 
 
+def _head_start(inputs: tuple[str, ...], options: dict[str, Any]) -> HeadStart | None:
+    """Derive a single cover's key on the core that would idle while the library is imported."""
+    is_single = len(inputs) == 1 and os.path.isfile(inputs[0])
+    other_locks = ("spread", "survive", "decoy_passphrase", "decoy_passphrase_file")
+    if not is_single or any(map(options.get, other_locks)):
+        return None
+    passphrase = key_options.known_passphrase(options)
+    if not passphrase:
+        return None
+    return HeadStart(passphrase, fresh_locks(passphrase, options["jobs"] or core_count()))
+
+
 def _show(
     spread: bool, counts: Counter[str], console: Console, row: Row, report: EmbedReport
 ) -> None:
     """Warn of each hazard once, and count the covers that have it."""
+    from dcdt_cli.sending.hazards import OF_THE_MESSAGE
+
     for hazard in report.details:
-        if hazard in hazards.OF_THE_MESSAGE or (spread and hazard.name == "payload"):
+        if hazard in OF_THE_MESSAGE or (spread and hazard.name == "payload"):
             console.warn(str(hazard))
             continue
         if hazard.name not in counts:

@@ -1,21 +1,24 @@
 """dcdt evaluate"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from dcdt_cli.api.evaluate import evaluate as run_evaluation
-from dcdt_cli.batch.inputs import STREAM
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     experiment_options,
-    tables,
 )
 from dcdt_cli.commands.common.parsing import RATE, RESEARCH, command, option
 from dcdt_cli.costs.methods import METHODS, PAPER_METHOD
-from dcdt_cli.steganalysis.results import Evaluation
+from dcdt_cli.support.defaults import DEFAULT_PAYLOAD
 from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import STREAM
+
+if TYPE_CHECKING:
+    from dcdt_cli.steganalysis.results import Evaluation
 
 
 @command(
@@ -88,13 +91,15 @@ def evaluate(inputs: tuple[str, ...], as_json: bool, latex: bool, **options: Any
     P_E is the mean of its false-alarm and miss rates over ten such splits, so 50% is guessing.
     --method, --payload, --detector, --classifier, --stegos and --quality may each be repeated.
     """
+    from dcdt_cli.commands.common import tables
+
     if latex and (as_json or options["csv"] == STREAM):
         raise UsageError("--latex needs standard output, so give no --json, and give --csv a file")
     rows: list[Evaluation] = []
     console = experiment_options.console_for(as_json, options, lambda _, __, row: rows.append(row))
     experiment_options.resolve_cache(options)
     try:
-        run_evaluation(inputs, reporter=console, **options)
+        dcdt.evaluate(inputs, reporter=console, **options)
     finally:  # What is known is shown, even if a later case or a file fails.
         console.lines(tables.as_latex(rows) if latex else tables.evaluations(rows))
     return console.status

@@ -1,14 +1,13 @@
 """dcdt extract"""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from dcdt_cli.api.extract import extract_paths
-from dcdt_cli.batch.extraction import ExtractReport
-from dcdt_cli.batch.inputs import STREAM
-from dcdt_cli.batch.runner import Row
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     key_options,
     run_options,
@@ -18,7 +17,12 @@ from dcdt_cli.commands.common.parsing import OUTPUT, command, option
 from dcdt_cli.commands.common.typed import as_once_misread
 from dcdt_cli.envelope.content import Kind
 from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import STREAM
 from dcdt_cli.support.text import counted, is_control
+
+if TYPE_CHECKING:
+    from dcdt_cli.batch.extraction import ExtractReport
+    from dcdt_cli.batch.runner import Row
 
 
 @command(
@@ -62,7 +66,7 @@ def extract(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     key_options.resolve(options, is_new=False)
     options["unlock"] = key_options.unlock
     just_one = not (saves or options["list_only"] or as_json)
-    extract_paths(inputs, reporter=console, misread=misread, just_one=just_one, **options)
+    dcdt.extract_paths(inputs, reporter=console, misread=misread, just_one=just_one, **options)
     return console.status
 
 

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from dcdt_cli.api.features import features_paths
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     experiment_options,
@@ -11,6 +10,7 @@ from dcdt_cli.commands.common import (
 )
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import RATE, RESEARCH, command, option
+from dcdt_cli.support.defaults import DEFAULT_PAYLOAD
 
 
 @command(
@@ -40,7 +40,7 @@ def features(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """
     console = Console(as_json, options["quiet"], saves=True)
     experiment_options.resolve_cache(options)
-    for row in features_paths(inputs, reporter=console, **options):
+    for row in dcdt.features_paths(inputs, reporter=console, **options):
         if "output" in row:
             console.summary(row, f"{row['images']} x {row['dimension']} {row['detector']} features")
     return console.status

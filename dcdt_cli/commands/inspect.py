@@ -1,9 +1,10 @@
 """dcdt inspect"""
 
-from typing import Any
+from __future__ import annotations
 
-from dcdt_cli.api.inspect import inspect_paths
-from dcdt_cli.batch.runner import Row
+from typing import TYPE_CHECKING, Any
+
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     inspections,
@@ -12,8 +13,9 @@ from dcdt_cli.commands.common import (
 )
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import command, option
-from dcdt_cli.sending.allocation import AlbumSizes
-from dcdt_cli.sending.inspection import Inspection
+
+if TYPE_CHECKING:
+    from dcdt_cli.batch.runner import Row
 
 
 @command(
@@ -39,9 +41,9 @@ def inspect(inputs: tuple[str, ...], as_json: bool, spread: bool, **options: Any
     """
     results: list[tuple[Row, Any]] = []
     console = Console(as_json, options["quiet"], lambda _, *result: results.append(result))
-    inspect_paths(inputs, spread=spread or not as_json, reporter=console, **options)
-    found = [(row["file"], report) for row, report in results if isinstance(report, Inspection)]
-    sizes = next((report for _, report in results if isinstance(report, AlbumSizes)), None)
+    dcdt.inspect_paths(inputs, spread=spread or not as_json, reporter=console, **options)
+    found = [(row["file"], report) for row, report in results if "file" in row]
+    sizes = next((report for row, report in results if "file" not in row), None)
     if found and not as_json:
         console.lines(inspections.describe(found, sizes))
     return console.status

@@ -4,12 +4,11 @@ import contextlib
 import os
 import stat
 
-from dcdt_cli.api.keys import identity_file
-from dcdt_cli.api.keys import keygen as make_keys
-from dcdt_cli.batch.inputs import STREAM
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import run_options
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import OUTPUT, command, option
+from dcdt_cli.support.files import STREAM
 
 
 @command(
@@ -32,7 +31,10 @@ def keygen(output: str | None, as_json: bool, quiet: bool) -> int:
     Give the public key to whoever will write to you. The keys are those of age, so either tool
     takes the other's.
     """
-    console, pair = Console(as_json, quiet), make_keys(output=None if output == STREAM else output)
+    from dcdt_cli.api.keys import identity_file
+
+    console = Console(as_json, quiet)
+    pair = dcdt.keygen(output=None if output == STREAM else output)
     console.result(pair, None)
     if "identity" in pair:
         _warn_if_others_can_read(console)

@@ -1,19 +1,23 @@
 """dcdt simulate"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from dcdt_cli.api.simulate import simulate_paths
-from dcdt_cli.batch.runner import Row
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     run_options,
 )
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import RATE, command, option
-from dcdt_cli.sending.report import Report
 from dcdt_cli.support.text import counted
+
+if TYPE_CHECKING:
+    from dcdt_cli.batch.runner import Row
+    from dcdt_cli.sending.report import Report
 
 
 @command(
@@ -40,7 +44,7 @@ def simulate(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     to carry the payload. Papers report their results this way.
     """
     console = Console(as_json, options["quiet"], _show, saves=True)
-    simulate_paths(inputs, reporter=console, **options)
+    dcdt.simulate_paths(inputs, reporter=console, **options)
     return console.status
 
 

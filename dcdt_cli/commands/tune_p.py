@@ -1,21 +1,23 @@
 """dcdt tune-p"""
 
-from typing import Any
+from __future__ import annotations
 
-from dcdt_cli.api.tune_p import tune_p as run_search
-from dcdt_cli.batch.runner import Row
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
+from typing import TYPE_CHECKING, Any
+
+import dcdt_cli as dcdt
 from dcdt_cli.commands.common import (
     cover_options,
     experiment_options,
-    tables,
 )
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import OUTPUT, RATE, command, option
 from dcdt_cli.costs.exponents import Rule
 from dcdt_cli.costs.methods import METHODS, PAPER_METHOD
-from dcdt_cli.steganalysis import tuning
-from dcdt_cli.steganalysis.results import Curve
+from dcdt_cli.support.defaults import DEFAULT_PAYLOAD, PAPER_GRID
+
+if TYPE_CHECKING:
+    from dcdt_cli.batch.runner import Row
+    from dcdt_cli.steganalysis.results import Curve
 
 _TUNABLE = ", ".join(name for name, method in METHODS.items() if method.exponents)
 
@@ -49,7 +51,7 @@ _TUNABLE = ", ".join(name for name, method in METHODS.items() if method.exponent
 )
 @option(
     "--grid",
-    default=tuning.PAPER_GRID,
+    default=PAPER_GRID,
     show_default=True,
     metavar="FIRST:LAST:STEP",
     help="The exponents to try. A list with commas works too.",
@@ -74,12 +76,14 @@ def tune_p(inputs: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """
     console = experiment_options.console_for(as_json, options, _show)
     experiment_options.resolve_cache(options)
-    run_search(inputs, reporter=console, **options)
+    dcdt.tune_p(inputs, reporter=console, **options)
     return console.status
 
 
 def _show(console: Console, _: Row, report: Curve | Rule) -> None:
-    if isinstance(report, Curve):
+    from dcdt_cli.commands.common import tables
+
+    if not isinstance(report, Rule):
         console.lines(tables.curve(report))
     elif len(report.qualities) > 1:
         console.line(tables.formula(report))

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import NamedTuple
 
-import numpy as np
-
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.files import StrPath, read_text
 
@@ -24,6 +22,8 @@ class Rule(NamedTuple):
 
     def at(self, quality: int) -> float:
         """The exponent for a quality."""
+        import numpy as np  # The help lists the methods, and so imports this file.
+
         return round(float(np.interp(quality, self.qualities, self.exponents)), 6)
 
 

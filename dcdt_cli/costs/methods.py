@@ -1,15 +1,19 @@
 """The table of methods. A line here makes a cost function work in every command."""
 
+from __future__ import annotations
+
 import importlib
 from collections.abc import Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dcdt_cli.costs import exponents
 from dcdt_cli.costs.exponents import Rule
-from dcdt_cli.costs.model import CostFunction
-from dcdt_cli.costs.paper import dependent
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.support.errors import UsageError
+
+if TYPE_CHECKING:
+    from dcdt_cli.costs.model import CostFunction
 
 
 class Method(NamedTuple):
@@ -75,7 +79,7 @@ METHODS = {
     "dcdt-hill-ud": Method(
         "paper.dependent.costs",
         exponents.HILL,
-        parameters=dependent.Parameters,
+        parameters=Parameters,
         needs_payload=True,
         public_as="dcdt-hill",
     ),

@@ -6,7 +6,8 @@ file. So it is keyed too, and by a key that can't depend on the salt that it hol
 
 from collections.abc import Callable, Sequence
 
-from dcdt_cli.envelope.keys import Anyone, Either, Identity, Known, Lock, Recipient
+from dcdt_cli.envelope.anyone import Anyone
+from dcdt_cli.envelope.keys import Either, Identity, Known, Lock, Recipient
 from dcdt_cli.envelope.passphrase import Passphrase
 from dcdt_cli.support.keystream import subkey
 

@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from dcdt_cli.support.keystream import subkey
 from dcdt_cli.support.threads import started
 
 SALT_BYTES = 16
@@ -58,24 +57,6 @@ class Identity(Protocol):
 
     def unwrap(self, salt: bytes, stanza: bytes) -> Sequence[bytes]:
         """The master keys to try. Only an envelope's tag can tell whether one is right."""
-
-
-class Anyone:
-    """The recipient and the identity of a message without a key. Its master key is public."""
-
-    is_slow = False
-    stanza_bytes = 0
-    stanza_sizes = (0,)
-
-    def wrap(self, salt: bytes) -> Lock:
-        return Lock(salt, b"", subkey(salt + bytes(32 - SALT_BYTES), "dcdt no passphrase"))
-
-    def unwrap(self, salt: bytes, stanza: bytes) -> Sequence[bytes]:
-        return [self.wrap(salt).key]
-
-    def finding_key(self) -> bytes:
-        """See finding.py."""
-        return subkey(bytes(32), "dcdt finding key")
 
 
 @dataclass(frozen=True)
@@ -144,3 +125,10 @@ def fresh_locks(recipient: Recipient, threads: int) -> Locks:
     is_worth_it = recipient.is_slow and threads > 1
     early = [started(lambda: fresh_lock(recipient))] if is_worth_it else []
     return lambda: early.pop()() if early else fresh_lock(recipient)
+
+
+class HeadStart(NamedTuple):
+    """Locks for one cover, which were begun before the recipient was settled."""
+
+    recipient: Recipient
+    locks: Locks

@@ -1,18 +1,18 @@
-"""The exact mode and the levels that survive apps. Listing one here makes it work everywhere."""
+"""The exact mode and the levels that survive apps."""
 
 from collections.abc import Iterator
 from typing import Protocol
 
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.finding import Finder
-from dcdt_cli.envelope.frame import Cargo, Opened, Place
-from dcdt_cli.envelope.keys import Identity, Lock, Locks
+from dcdt_cli.envelope.frame import Cargo, Place
+from dcdt_cli.envelope.keys import Lock, Locks
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.modes import exact
-from dcdt_cli.modes.arrival import Arrival, Decoded
-from dcdt_cli.modes.capacity import capacity as exact_capacity
-from dcdt_cli.modes.surviving.limits import LARGEST_SIDE, Sizes
+from dcdt_cli.modes.arrival import Arrival
+from dcdt_cli.modes.exact import sender
+from dcdt_cli.modes.exact.capacity import capacity as exact_capacity
+from dcdt_cli.modes.surviving.limits import Sizes
+from dcdt_cli.support.defaults import LEVELS
 
 
 class Plan(Protocol):
@@ -49,9 +49,6 @@ class Level(Protocol):
         """Wherever an envelope could be, with the likeliest first."""
 
 
-LEVELS = ("recompression", "resizing")
-
-
 def level(name: str) -> Level:
     """A level's module. Most commands need none, and so don't wait for their import."""
     from dcdt_cli.modes.surviving import recompression, resizing
@@ -69,28 +66,5 @@ def capacity(cover: Image, scheme: Scheme, max_payload: float, threads: int) -> 
 
 def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int) -> Plan:
     """Prepare to embed in the scheme's mode, or raise CapacityError."""
-    make = level(scheme.survive).plan if scheme.survive else exact.plan
+    make = level(scheme.survive).plan if scheme.survive else sender.plan
     return make(cover, cargo, scheme, max_payload, threads)
-
-
-def find(picture: Decoded, identity: Identity, threads: int = 1) -> Opened | None:
-    """What `identity` opens in a picture. A finder searches the levels, and any other the rest."""
-    return frame.open_any(_places(picture, identity, threads), identity, threads)
-
-
-def preambles(picture: Decoded, identity: Identity, threads: int = 1) -> list[bytes]:
-    """Everything in a picture that could be the preamble of a part.
-
-    A follower part has no stanza, so its salt is among them whatever the identity.
-    """
-    return frame.distinct(place.preamble for place in _places(picture, identity, threads))
-
-
-def _places(picture: Decoded, identity: Identity, threads: int) -> Iterator[Place]:
-    if not isinstance(identity, Finder):
-        if isinstance(picture, Image):
-            yield from exact.places(picture, identity, threads)
-    elif max(picture.width, picture.height) <= LARGEST_SIDE:
-        arrival = Arrival(picture)
-        for name in LEVELS:
-            yield from level(name).places(arrival, identity)

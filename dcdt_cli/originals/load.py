@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING
 from dcdt_cli.jpeg import formats, reader
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.originals.precover import FreshCover, Original
+from dcdt_cli.support.defaults import RESIZE_QUALITY
 from dcdt_cli.support.errors import ImageError, UsageError
 from dcdt_cli.support.limits import MAX_PIXELS
 
 if TYPE_CHECKING:
     from dcdt_cli.originals.picture import Picture
-
-RESIZE_QUALITY = 80
-"""The quality of a resized cover, unless the caller gives one."""
 
 
 def load(

@@ -27,10 +27,10 @@ from dcdt_cli.costs.paper.dcdt import hill_band
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.modes.budget import Budget, budget_of
-from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.modes.exact.budget import Budget, budget_of
 from dcdt_cli.modes.table import level
 from dcdt_cli.support.arrays import Float64
+from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.threads import SMALL, spans
 
 _DEFLECTION_AT_45_PERCENT = 0.2513

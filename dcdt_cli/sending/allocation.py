@@ -13,15 +13,15 @@ import numpy as np
 
 from dcdt_cli.coding.distortion import flatten
 from dcdt_cli.coding.histogram import CostHistogram
-from dcdt_cli.coding.payload import DEFAULT_PAYLOAD
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES
 from dcdt_cli.envelope.parts import LEAD_BYTES
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import table
-from dcdt_cli.modes.budget import Budget, budget_of
+from dcdt_cli.modes.exact.budget import Budget, budget_of
 from dcdt_cli.sending import advice, hazards
 from dcdt_cli.support.arrays import Float64, Index
+from dcdt_cli.support.defaults import DEFAULT_PAYLOAD
 from dcdt_cli.support.errors import Hazard
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES, MAX_PARTS
 

@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 from dcdt_cli.coding.stc import check_height
 from dcdt_cli.costs.scheme import Scheme
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.content import Content, Message
 from dcdt_cli.envelope.finding import Finder
 from dcdt_cli.envelope.frame import Cargo
-from dcdt_cli.envelope.keys import Anyone, Known, Lock, Locks, Recipient, fresh_lock, fresh_locks
+from dcdt_cli.envelope.keys import HeadStart, Known, Lock, Locks, Recipient, fresh_lock, fresh_locks
 from dcdt_cli.jpeg import crosscheck, reader, writer
 from dcdt_cli.jpeg.image import Image, planes_of
-from dcdt_cli.modes import table
-from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
+from dcdt_cli.modes import search, table
 from dcdt_cli.sending import advice, hazards, outlook
 from dcdt_cli.sending.report import EmbedReport, Report, Stego
 from dcdt_cli.support import progress
+from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.errors import DcdtError, Hazard, HazardError, ImageError, NoMessageError
 from dcdt_cli.support.lazy import lazy
 from dcdt_cli.support.question import Question
@@ -68,10 +69,12 @@ class Settings:
         found = hazards.of_message(shortest, self.encrypted)
         return (*found, *self.known_hazards)
 
-    def locks(self, threads: int) -> Locks:
+    def locks(self, threads: int, head_start: HeadStart | None = None) -> Locks:
         """Start on a cover's key. One that has to be asked for waits until the cover is checked."""
         if self.recipient.is_open:
             return lambda: fresh_lock(self.recipient.answer())
+        if head_start and head_start.recipient == self.recipient.answer():
+            return head_start.locks
         return fresh_locks(self.recipient.answer(), threads)
 
 
@@ -96,7 +99,6 @@ def embed_message(
     too_long = hazards.of_size(size, advised, scheme.survive, instead)
     found = (*hazards.of_cover(cover, scheme.survive), *too_long, *settings.hazards)
     load = Load(cargo, len(settings.message.answer().data), advised, found)
-    # By now a key that is being derived has given its memory back, which the costs can reuse.
     return carry(cover, scheme, load, settings, locks, threads)
 
 
@@ -149,5 +151,5 @@ def verified_file(stego: Image, lock: Lock, cargo: Cargo, threads: int = 1) -> b
 
 def _holds(image: Image, lock: Lock, content: Content, threads: int) -> bool:
     identity = Finder(lambda: lock.finding_key, lock) if lock.finding_key else Known(lock)
-    found = table.find(image, identity, threads)
+    found = search.find(image, identity, threads)
     return found is not None and found.content == content

@@ -9,7 +9,7 @@ from dcdt_cli.costs.mimic import carriers
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.jpeg.quality import libjpeg_tables
-from dcdt_cli.modes.budget import Budget
+from dcdt_cli.modes.exact.budget import Budget
 from dcdt_cli.originals.load import resized_again
 from dcdt_cli.originals.precover import original_of
 from dcdt_cli.sending.advice import Terms

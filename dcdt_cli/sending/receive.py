@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.content import Content, Message, unpack
 from dcdt_cli.envelope.finding import Finder, finder_of
 from dcdt_cli.envelope.frame import Opened, Trip
 from dcdt_cli.envelope.joining import Joined, join
-from dcdt_cli.envelope.keys import Anyone, Identity, Known
+from dcdt_cli.envelope.keys import Identity, Known
 from dcdt_cli.envelope.passphrase import Passphrase
 from dcdt_cli.modes.arrival import Decoded
-from dcdt_cli.modes.table import find
+from dcdt_cli.modes.search import find
 from dcdt_cli.support import progress
 from dcdt_cli.support.errors import NoMessageError
 from dcdt_cli.support.question import Question

@@ -1,7 +1,5 @@
 """Noticing one photo twice. Whoever gets both can compare them, and so sees every change."""
 
-import hashlib
-
 from dcdt_cli.jpeg import formats, markers
 from dcdt_cli.jpeg.image import Image
 
@@ -14,6 +12,8 @@ def digests_of(cover: Image, file: bytes = b"") -> Digests:
     The coded data of the `file` shows a copy with another orientation or colour profile, from
     which a different cover is made.
     """
+    import hashlib  # It loads OpenSSL, and a single cover needs no digest.
+
     found = [hashlib.sha256(cover.coefficients[0].data).digest()]
     if file is not cover._source.data and formats.identify(file) == "JPEG":
         scans = markers.parse(file).scans

@@ -7,12 +7,13 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg import writer
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import table
-from dcdt_cli.modes.surviving.limits import LARGEST_SIDE, USUAL_SIDE
-from dcdt_cli.modes.table import LEVELS, Level
+from dcdt_cli.modes.table import Level
 from dcdt_cli.originals.load import check_options
 from dcdt_cli.originals.precover import FreshCover
 from dcdt_cli.originals.preparation import Preparation
+from dcdt_cli.support.defaults import LEVELS, USUAL_SIDE
 from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.limits import LARGEST_SURVIVING_SIDE
 
 _REFUSALS = {
     "recipients": "a recipient must read a one-time key before having any secret, and a code that"
@@ -46,9 +47,9 @@ def preparation(survive: str, quality: int | None = None, resize: int | None = N
     check_options(quality, resize)
     own = _level(survive).QUALITY
     check(survive, {"quality": quality not in (None, own)})
-    if resize and resize > LARGEST_SIDE:
+    if resize and resize > LARGEST_SURVIVING_SIDE:
         raise UsageError(
-            f"--survive takes --resize {LARGEST_SIDE} at most; apps scale larger photos"
+            f"--survive takes --resize {LARGEST_SURVIVING_SIDE} at most; apps scale larger photos"
         )
     return Preparation(quality or own, resize or USUAL_SIDE)
 
@@ -60,9 +61,10 @@ def prepared(image: Image, survive: str | None, threads: int) -> Image:
     level, side = _level(survive), max(image.width, image.height)
     if not isinstance(image, FreshCover):
         return preparation(survive).apply(writer.encode(image), "", threads)
-    if side <= LARGEST_SIDE and ("quality" in level.OPTIONS or image.quality == level.QUALITY):
+    is_small = side <= LARGEST_SURVIVING_SIDE
+    if is_small and ("quality" in level.OPTIONS or image.quality == level.QUALITY):
         return image
-    how = preparation(survive, resize=side if side <= LARGEST_SIDE else None)
+    how = preparation(survive, resize=side if is_small else None)
     return how.apply(image._original_file or writer.encode(image), "", threads)
 
 

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dcdt_cli.support.arrays import AnyArray
+from dcdt_cli.support.defaults import CACHE_GIGABYTES
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.files import writing
-
-DEFAULT_GIGABYTES = 20
 
 _CHECK_BYTES = 4
 _OWN_NAME = re.compile("[0-9a-f]{32}")  # Nothing else in the folder is ever counted or deleted.
@@ -47,7 +46,7 @@ def default_folder() -> str:
 
 def limit_of(gigabytes: str | None = None) -> int:
     """The most bytes to keep: those asked for here, or in the environment, or else the default."""
-    text = gigabytes or os.environ.get("DCDT_CACHE_LIMIT") or str(DEFAULT_GIGABYTES)
+    text = gigabytes or os.environ.get("DCDT_CACHE_LIMIT") or str(CACHE_GIGABYTES)
     with contextlib.suppress(ValueError, OverflowError):
         if (limit := int(float(text) * 1e9)) >= 0:
             return limit
@@ -62,7 +61,7 @@ class Cache:
     """
 
     folder: str
-    limit: int = DEFAULT_GIGABYTES * 10**9  # in bytes
+    limit: int = CACHE_GIGABYTES * 10**9  # in bytes
 
     def path(self, settings: str, content: str) -> str:
         """Where an array is kept."""

@@ -14,7 +14,7 @@ from dcdt_cli.costs.simulation import image_key, simulate
 from dcdt_cli.jpeg.image import Image, planes_of
 from dcdt_cli.originals.load import load
 from dcdt_cli.originals.preparation import Preparation
-from dcdt_cli.steganalysis import detectors, tiles
+from dcdt_cli.steganalysis import detectors, feature_rows, tiles
 from dcdt_cli.steganalysis.cnn.weights import Weights
 from dcdt_cli.steganalysis.pair import Pair
 from dcdt_cli.steganalysis.random_payload import embed_random
@@ -171,7 +171,7 @@ class Case:
         def features(row: Row, number: int, window: tiles.Window) -> Float32:
             plane = tiles.cropped(planes_of(image(row.side))[number], window)
             beta = partial(channel_in, row.side, number, window)
-            return detectors.extract(plane, row.detector, beta, self.network)
+            return feature_rows.extract(plane, row.detector, beta, self.network)
 
         places = [place for tile in zip(*windows, strict=True) for place in enumerate(tile)]
         return [np.concatenate([features(row, *place) for place in places]) for row in wanted]

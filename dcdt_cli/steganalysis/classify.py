@@ -8,10 +8,9 @@ import numpy as np
 from dcdt_cli.steganalysis.scoring import Outcomes
 from dcdt_cli.steganalysis.splits import Splits
 from dcdt_cli.support.arrays import Float32
+from dcdt_cli.support.defaults import CLASSIFIERS
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.threads import spans
-
-CLASSIFIERS = ("ensemble", "linear")
 
 Advance = Callable[[float], None]
 """Is told now and then what share of the work is done."""

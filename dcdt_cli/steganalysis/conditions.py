@@ -13,7 +13,7 @@ from dcdt_cli.steganalysis import tiles
 from dcdt_cli.steganalysis.cache import Cache
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.cnn.weights import Weights
-from dcdt_cli.steganalysis.experiment import NETWORK_STEPS
+from dcdt_cli.support.defaults import NETWORK_STEPS
 from dcdt_cli.support.errors import UsageError
 
 

@@ -13,11 +13,11 @@ from dcdt_cli.steganalysis.pair import Pair, read_pair
 from dcdt_cli.steganalysis.scoring import Outcomes
 from dcdt_cli.steganalysis.splits import Splits
 from dcdt_cli.support.arrays import AnyArray, Float32, Index
+from dcdt_cli.support.defaults import NETWORK_STEPS
 from dcdt_cli.support.errors import DcdtError
 from dcdt_cli.support.fingerprint import fingerprint_of
 from dcdt_cli.support.job import Job, Runner
 
-NETWORK_STEPS = 4000
 _MOST_NETWORK_COVERS = 1000
 _SAMPLES_AT_ONCE = 128
 

@@ -9,8 +9,6 @@ from dcdt_cli.costs.exponents import LARGEST, Rule
 from dcdt_cli.steganalysis.scoring import Score
 from dcdt_cli.support.errors import UsageError
 
-PAPER_GRID = "0.3:1.5:0.1"
-
 _MOST_POINTS = 200
 
 

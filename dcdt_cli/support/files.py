@@ -13,6 +13,8 @@ from dcdt_cli.support.errors import DcdtError, ImageError, UsageError
 from dcdt_cli.support.limits import MAX_FILE_BYTES
 
 StrPath = str | os.PathLike[str]
+STREAM = "-"
+"""The name of standard input or standard output."""
 
 _PIECE = 1 << 20
 _LONGEST_TYPED_LINE = 4095 if sys.platform == "linux" else 1023

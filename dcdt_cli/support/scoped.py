@@ -1,6 +1,5 @@
 """Hooks that act only for the thread that asks, so that the rest of the program sees no change."""
 
-import logging
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,6 +14,8 @@ _folder: ContextVar[str | None] = ContextVar("folder", default=None)
 @contextmanager
 def muted(*loggers: str) -> Iterator[None]:
     """Drop the records that this thread sends to these loggers."""
+    import logging
+
     with ExitStack() as undo:
         undo.callback(_is_muted.reset, _is_muted.set(True))
         for name in loggers:
@@ -42,7 +43,7 @@ def _hooked(hooks: list[Any], hook: object) -> Iterator[None]:
         hooks.remove(hook)
 
 
-def _is_heard(record: logging.LogRecord) -> bool:
+def _is_heard(record: object) -> bool:
     return not _is_muted.get()
 
 

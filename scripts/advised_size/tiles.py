@@ -11,7 +11,7 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.assembly import assemble
 from dcdt_cli.jpeg.image import planes_of
 from dcdt_cli.originals.precover import FreshCover, precover_of
-from dcdt_cli.steganalysis import detectors
+from dcdt_cli.steganalysis import detectors, feature_rows
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.pair import Pair
@@ -64,4 +64,4 @@ class Features(NamedTuple):
         except dcdt.CapacityError:
             betas = np.zeros((2, SIDE, SIDE), np.float32)
         beta = np.mean(betas, axis=0)
-        return detectors.extract(planes_of(tile)[0], self.detector, lambda: beta, self.network)
+        return feature_rows.extract(planes_of(tile)[0], self.detector, lambda: beta, self.network)

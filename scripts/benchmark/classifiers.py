@@ -10,6 +10,7 @@ import dcdt_cli as dcdt
 from dcdt_cli.batch.inputs import find_inputs
 from dcdt_cli.steganalysis import classify
 from dcdt_cli.steganalysis.splits import Splits
+from dcdt_cli.support.defaults import CLASSIFIERS
 
 PAIRS = 2000
 
@@ -18,7 +19,7 @@ def ensembles(folder):
     features = gfr_pairs(folder)
     splits = Splits.of(np.arange(features.shape[2]), 0)
     heading(f"GFR on {features.shape[2]} pairs", "Splits", "Time, s", "P_E, %")
-    for name in classify.CLASSIFIERS:
+    for name in CLASSIFIERS:
         copy, start = features.copy(), time.perf_counter()
         score = classify.train_and_test(copy, splits, name).errors()
         seconds = time.perf_counter() - start

@@ -6,7 +6,7 @@ import dcdt_cli as dcdt
 from dcdt_cli.costs.mimic.channel import channel
 from dcdt_cli.jpeg.assembly import assemble
 from dcdt_cli.jpeg.image import planes_of
-from dcdt_cli.steganalysis import detectors, tiles
+from dcdt_cli.steganalysis import feature_rows, tiles
 from dcdt_cli.steganalysis.selection_channel import selection_channel
 
 SIDE = 256
@@ -28,7 +28,7 @@ def with_network(network, case):
 
     def extract(plane):
         (beta,) = selection_channel(assemble([plane]), case.scheme, case.payload)
-        return detectors.extract(plane, "cnn", lambda: beta, network)
+        return feature_rows.extract(plane, "cnn", lambda: beta, network)
 
     return extract
 
@@ -40,4 +40,4 @@ def tiles_of(path):
 
 
 def _extract(plane, name):
-    return detectors.extract(plane, name, lambda: channel(plane))
+    return feature_rows.extract(plane, name, lambda: channel(plane))

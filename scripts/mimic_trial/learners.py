@@ -12,8 +12,8 @@ from dcdt_cli.originals.preparation import Preparation
 from dcdt_cli.steganalysis.cache import Cache, digest
 from dcdt_cli.steganalysis.case import Case
 from dcdt_cli.steganalysis.cnn.training import train
-from dcdt_cli.steganalysis.experiment import NETWORK_STEPS
 from dcdt_cli.steganalysis.pair import Pair
+from dcdt_cli.support.defaults import NETWORK_STEPS
 
 NETWORKS = {"cnn": "mimic", "cnn-plus": "dcdt-plus"}  # and the method that each is trained on
 _PAYLOAD = 0.35  # bpnzAC, which is about the budget

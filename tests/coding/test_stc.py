@@ -7,6 +7,7 @@ import dcdt_cli as dcdt
 from dcdt_cli.coding import gibbs, stc, trellis
 from dcdt_cli.coding.distortion import Costs, flatten, symmetric
 from dcdt_cli.coding.pruning import choose_pruning
+from dcdt_cli.support.defaults import HEIGHTS
 
 
 def problem(rng, count, rows, height):
@@ -52,7 +53,7 @@ def test_viterbi_matches_exhaustive_search(level, height):
     assert 0 < np.isinf(found).sum() < len(found)
 
 
-@pytest.mark.parametrize("height", stc.HEIGHTS)
+@pytest.mark.parametrize("height", HEIGHTS)
 def test_viterbi_matches_its_numpy_statement(level, height):
     columns, target = problem(np.random.default_rng(height), 900, 150, height)
     expected = reference.viterbi_cost(*plain(columns, 0), target, height)

@@ -106,10 +106,28 @@ def test_many_workers_fit_under_a_low_limit_on_open_files(here):
     assert (done.returncode, len(os.listdir("out"))) == (0, 40)
 
 
-def test_embed_imports_nothing_heavy(here):
-    command = [sys.executable, "-X", "importtime", *DCDT[1:], "embed", "cover.jpg", "-m", "msg.bin"]
+def imported_by(*arguments):
+    command = [sys.executable, "-X", "importtime", *arguments]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
-    imported = {line.split("|")[-1].strip().split(".")[0] for line in lines}
+    return {line.split("|")[-1].strip() for line in lines}
+
+
+def test_no_commands_help_waits_for_numpy_or_for_cryptography():
+    code = "from dcdt_cli.commands.group import *; [run([name, '--help']) for name in COMMANDS]"
+    imported = imported_by("-c", code)
+    assert "dcdt_cli.steganalysis.detectors" in imported
+    assert not imported & {"numpy", "cryptography", "nacl"}
+
+
+def test_extract_imports_neither_the_costs_nor_the_writer(cli):
+    cli("embed cover.jpg -m msg.bin -o out.jpg")
+    imported = imported_by(*DCDT[1:], "extract", "out.jpg", "-o", "found")
+    assert "dcdt_cli.jpeg.reader" in imported
+    assert not imported & {"dcdt_cli.costs", "dcdt_cli.jpeg.writer"}
+
+
+def test_embed_imports_nothing_heavy(here):
+    imported = imported_by(*DCDT[1:], "embed", "cover.jpg", "-m", "msg.bin")
     assert "numpy" in imported
     assert not imported & {
         "scipy",

@@ -5,7 +5,8 @@ import pytest
 
 import dcdt_cli as dcdt
 from dcdt_cli.envelope import frame, joining
-from dcdt_cli.envelope.keys import Anyone, fresh_locks
+from dcdt_cli.envelope.anyone import Anyone
+from dcdt_cli.envelope.keys import fresh_locks
 from dcdt_cli.envelope.parts import PartSet
 from dcdt_cli.envelope.passphrase import Passphrase
 

@@ -15,7 +15,7 @@ from scipy.stats import binomtest, chisquare
 
 import dcdt_cli as dcdt
 from dcdt_cli.envelope import key_text, passphrase, x25519
-from dcdt_cli.modes import preamble
+from dcdt_cli.modes.exact import preamble
 
 P, A = 2**255 - 19, 486662
 ORDER = 2**252 + 27742317777372353535851937790883648493

@@ -110,7 +110,7 @@ def test_both_count_toward_the_advised_size():
 
 @pytest.mark.parametrize("lost", ["key", "decoy_key"])
 def test_both_are_read_back(monkeypatch, lost):
-    find = sending.table.find
+    find = sending.search.find
 
     def find_one(image, known, threads):
         is_real = bool(known.lock.decoy_key)

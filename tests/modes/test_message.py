@@ -15,7 +15,7 @@ from dcdt_cli.envelope.content import Content, Message, unpack
 from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.jpeg import crosscheck, writer
 from dcdt_cli.jpeg.image import with_coefficients
-from dcdt_cli.modes import preamble
+from dcdt_cli.modes.exact import preamble
 from dcdt_cli.sending.embed import verified_file
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 

@@ -10,10 +10,10 @@ from samples import encoded, jpeg, random_bytes, textured, to_bytes
 from survival.apps import HARSHER, SAVES, through
 
 import dcdt_cli as dcdt
-from dcdt_cli.api.arguments import scheme_of
+from dcdt_cli.api.covers import scheme_of
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.finding import Finder, finder_of
-from dcdt_cli.envelope.keys import Anyone
-from dcdt_cli.modes import arrival, table
+from dcdt_cli.modes import arrival, search, table
 from dcdt_cli.modes.surviving import blocks, channels, parity
 from dcdt_cli.modes.surviving.projections import Spectrum
 from dcdt_cli.steganalysis.surviving_payload import embed_surviving
@@ -36,7 +36,7 @@ def sent(survive):
 
 
 def opened(data, key=KEY):
-    return table.find(arrival.decode(data), Finder(lambda: key))
+    return search.find(arrival.decode(data), Finder(lambda: key))
 
 
 def rgb(data):
@@ -116,7 +116,7 @@ def test_two_files_under_one_key_share_no_salt_or_body(survive):
     small = dcdt.read(textured(400, 640), quality=table.level(survive).QUALITY)
     files = [dcdt.embed(small, bytes(8), survive=survive) for _ in range(2)]
     finder = finder_of(Anyone())
-    salts = [table.preambles(stego, finder)[0][:16] for stego in files]
+    salts = [search.preambles(stego, finder)[0][:16] for stego in files]
     assert salts[0] != salts[1]
     assert finder.wrap(salts[0]).key != finder.wrap(salts[1]).key
 

@@ -16,8 +16,9 @@ from samples import encoded, jpeg, noise, photo, to_bytes
 
 import dcdt_cli as dcdt
 from dcdt_cli.originals.compress import recompress
-from dcdt_cli.originals.load import RESIZE_QUALITY, load
+from dcdt_cli.originals.load import load
 from dcdt_cli.originals.precover import Original, original_of, precover_of
+from dcdt_cli.support.defaults import RESIZE_QUALITY
 from dcdt_cli.support.errors import ImageError, UsageError
 
 

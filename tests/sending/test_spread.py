@@ -16,8 +16,8 @@ import dcdt_cli as dcdt
 from dcdt_cli.coding import gibbs
 from dcdt_cli.coding.distortion import flatten
 from dcdt_cli.envelope import frame
-from dcdt_cli.envelope.keys import Anyone
-from dcdt_cli.modes import table
+from dcdt_cli.envelope.anyone import Anyone
+from dcdt_cli.modes import search
 
 GRAVEL = skimage.data.gravel()
 
@@ -75,7 +75,7 @@ def test_two_messages_are_never_mixed():
 def test_all_covers_embed_at_one_lambda_and_a_poor_one_carries_nothing():
     covers = [dcdt.read(file_of(n, contrast, 256)) for n, contrast in enumerate((1, 0.7, 0.02))]
     stegos = spread(covers, random_bytes(1200))
-    sizes = [len(table.find(s, Anyone()).content.packed) for s in stegos[:2]]
+    sizes = [len(search.find(s, Anyone()).content.packed) for s in stegos[:2]]
     lambdas = [
         gibbs.find_lambda(flatten([dcdt.cost(cover, exponent=0.8)]), 8 * (size + 38))
         for cover, size in zip(covers, sizes, strict=False)

@@ -8,8 +8,9 @@ from threadpoolctl import threadpool_limits
 from dcdt_cli.steganalysis import classify, discriminant, ensemble, scoring, tuning
 from dcdt_cli.steganalysis.scoring import Outcomes, Score, pair_errors
 from dcdt_cli.steganalysis.splits import Splits
+from dcdt_cli.support.defaults import CLASSIFIERS
 
-both = pytest.mark.parametrize("classifier", classify.CLASSIFIERS)
+both = pytest.mark.parametrize("classifier", CLASSIFIERS)
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import click
 
-from dcdt_cli.coding.stc import HEIGHTS
 from dcdt_cli.commands.common.parsing import (
     COVERS,
     OUTPUT,
@@ -15,11 +14,14 @@ from dcdt_cli.commands.common.parsing import (
     several,
 )
 from dcdt_cli.costs.methods import MESSAGE_METHOD, METHODS, NOISE_METHOD, PAPER_METHOD
-from dcdt_cli.costs.paper import dependent
-from dcdt_cli.modes.capacity import DEFAULT_MAX_PAYLOAD
-from dcdt_cli.modes.surviving.limits import USUAL_SIDE
-from dcdt_cli.modes.table import LEVELS
-from dcdt_cli.originals.load import RESIZE_QUALITY
+from dcdt_cli.costs.paper import parameters
+from dcdt_cli.support.defaults import (
+    DEFAULT_MAX_PAYLOAD,
+    HEIGHTS,
+    LEVELS,
+    RESIZE_QUALITY,
+    USUAL_SIDE,
+)
 
 OWN_METHOD_HELP = "Give your own as file.py:function or package.module:function."
 
@@ -94,8 +96,8 @@ exponent = option(
 method_parameters = several(
     option(
         "--ud-threshold",
-        type=click.IntRange(1, dependent.LARGEST_THRESHOLD),
-        default=dependent.Parameters.threshold,
+        type=click.IntRange(1, parameters.LARGEST_THRESHOLD),
+        default=parameters.Parameters.threshold,
         show_default=True,
         metavar="T",
         section=RESEARCH,
@@ -103,8 +105,8 @@ method_parameters = several(
     ),
     option(
         "--ud-penalty",
-        type=click.FloatRange(1, dependent.LARGEST_PENALTY),
-        default=dependent.Parameters.penalty,
+        type=click.FloatRange(1, parameters.LARGEST_PENALTY),
+        default=parameters.Parameters.penalty,
         show_default=True,
         metavar="V",
         section=RESEARCH,

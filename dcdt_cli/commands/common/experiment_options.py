@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from dcdt_cli.batch.inputs import STREAM
 from dcdt_cli.commands.common import cover_options, run_options
 from dcdt_cli.commands.common.console import Console, Show
 from dcdt_cli.commands.common.parsing import (
@@ -16,11 +15,10 @@ from dcdt_cli.commands.common.parsing import (
     option,
     several,
 )
-from dcdt_cli.steganalysis.cache import DEFAULT_GIGABYTES
-from dcdt_cli.steganalysis.classify import CLASSIFIERS
 from dcdt_cli.steganalysis.detectors import DETECTORS
-from dcdt_cli.steganalysis.experiment import NETWORK_STEPS
+from dcdt_cli.support.defaults import CACHE_GIGABYTES, CLASSIFIERS, NETWORK_STEPS
 from dcdt_cli.support.errors import UsageError
+from dcdt_cli.support.files import STREAM
 
 DETECTOR_HELP = (
     f"The features that the detector looks at: {', '.join(DETECTORS)}."
@@ -42,7 +40,7 @@ _cache_limit = option(
     metavar="GB",
     section=BATCHES,
     help="Past this size, what was used longest ago is deleted from the cache."
-    f"  [default: {DEFAULT_GIGABYTES}]",
+    f"  [default: {CACHE_GIGABYTES}]",
 )
 _no_cache = option("--no-cache", is_flag=True, section=BATCHES, help="Keep nothing after the run.")
 cache = several(_cache_folder, _cache_limit, _no_cache)

@@ -1,13 +1,17 @@
 """Inspections of covers, in plain words."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from dcdt_cli.commands.common.console import aligned
-from dcdt_cli.sending.allocation import AlbumSizes
-from dcdt_cli.sending.hazards import DETECTABLE
-from dcdt_cli.sending.inspection import Inspection
 from dcdt_cli.support.errors import Hazard
+
+if TYPE_CHECKING:
+    from dcdt_cli.sending.allocation import AlbumSizes
+    from dcdt_cli.sending.inspection import Inspection
 
 _WIDTH = 80
 _BASIS = (
@@ -76,7 +80,7 @@ def _rank(found: Inspection) -> tuple[int, ...]:
 
 
 def _advice(found: Inspection) -> str:
-    if DETECTABLE in found.details:
+    if "detectable" in found.hazards:
         return "nothing, if it must be hard to detect"
     if found.details:
         return f"up to {found.advised_bytes:,} bytes, but only if it had no hazard"
@@ -92,7 +96,7 @@ def _method(found: Inspection) -> str:
 
 
 def _verdict(found: Inspection) -> str:
-    if found.details == (DETECTABLE,) and found.capacity_bytes:
+    if found.hazards == ["detectable"] and found.capacity_bytes:
         return f"a cover for up to {found.capacity_bytes:,} bytes, which can be detected"
     if found.details:
         return "not a good cover as it is"

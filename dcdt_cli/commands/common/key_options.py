@@ -1,5 +1,6 @@
 """The options that give a key."""
 
+import contextlib
 import os
 from functools import partial
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from dcdt_cli.commands.common import terminal
 from dcdt_cli.commands.common.parsing import KEYS, PATH, Decorator, option, several
 from dcdt_cli.commands.common.typed import PROMPT, typed_option
-from dcdt_cli.envelope.passphrase import generate_passphrase
+from dcdt_cli.envelope.passphrase import Passphrase, generate_passphrase, read_passphrase
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.text import printable
 
@@ -109,6 +110,17 @@ def resolve(options: dict[str, Any], is_new: bool) -> None:
     if options.get("decoy_passphrase") == PROMPT:
         flag, hint = "--decoy-passphrase", "use --decoy-passphrase-file"
         options["decoy_passphrase"] = partial(_prompt, True, "Decoy's passphrase", flag, hint)
+
+
+def known_passphrase(options: dict[str, Any]) -> Passphrase | None:
+    """The passphrase, if it can be had without asking or using up a pipe. It reports no fault."""
+    text, path = options["passphrase"], os.path.abspath(options["passphrase_file"] or os.devnull)
+    with contextlib.suppress(UsageError):
+        if os.path.isfile(path) and not path.startswith("/dev/"):
+            text = read_passphrase(path)
+        if isinstance(text, str):
+            return Passphrase(text)
+    return None
 
 
 def unlock(source: str) -> str:

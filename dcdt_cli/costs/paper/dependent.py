@@ -4,8 +4,6 @@ A trial embedding is simulated. In each block, the signs of its changes are then
 the pixels least. The costs for the real embedding favour those changes, with those signs.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from dcdt_cli import _kernels
@@ -13,29 +11,10 @@ from dcdt_cli.coding import gibbs
 from dcdt_cli.coding.distortion import WET, Costs, flatten
 from dcdt_cli.costs.model import Context
 from dcdt_cli.costs.paper.dcdt import hill, hill_costs
+from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.jpeg.dct import BASIS
 from dcdt_cli.jpeg.plane import Plane
 from dcdt_cli.support.arrays import Float32, Int16
-from dcdt_cli.support.errors import UsageError
-
-LARGEST_THRESHOLD = 20
-LARGEST_PENALTY = 1000
-
-
-@dataclass(frozen=True)
-class Parameters:
-    """The paper's T and v."""
-
-    threshold: int = 10
-    """A block with more trial changes than this keeps its costs; the search would be too long."""
-    penalty: float = 10.0
-    """A chosen change's cost is divided by this, and its opposite's is multiplied by it."""
-
-    def __post_init__(self) -> None:
-        if self.threshold not in range(1, LARGEST_THRESHOLD + 1):
-            raise UsageError(f"the threshold T must be from 1 to {LARGEST_THRESHOLD}")
-        if not 1 <= self.penalty <= LARGEST_PENALTY:
-            raise UsageError(f"the penalty v must be from 1 to {LARGEST_PENALTY}")
 
 
 def best_signs(changes: Int16, weights: Float32, steps: Float32, most: int) -> None:

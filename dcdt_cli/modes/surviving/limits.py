@@ -6,12 +6,9 @@ from typing import NamedTuple
 
 from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.jpeg.image import Image
+from dcdt_cli.support.defaults import USUAL_SIDE
 from dcdt_cli.support.errors import CapacityError
 
-USUAL_SIDE = 1280
-"""The long side in pixels that a picture gets by default. Most apps leave it unscaled."""
-LARGEST_SIDE = 2048
-"""No larger picture holds a surviving message, so a camera's photo is never searched for one."""
 LONGEST_CONTENT = 4096
 """In bytes. The format allows no more."""
 

@@ -10,7 +10,7 @@ from dcdt_cli.costs.mimic.carriers import Carriers, carriers_of
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES
 from dcdt_cli.jpeg.image import Image
-from dcdt_cli.modes import preamble
+from dcdt_cli.modes.exact import preamble
 from dcdt_cli.support.lazy import once_for_each
 
 # A decoy parts the coefficients at random, in 256ths, so neither part can be filled to the brim.

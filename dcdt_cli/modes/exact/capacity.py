@@ -13,14 +13,14 @@ from dcdt_cli.coding.stc import MOST_BITS_PER_ELEMENT
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES, TAG_BYTES, Cargo
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
-from dcdt_cli.modes import preamble
-from dcdt_cli.modes.budget import budget_of
+from dcdt_cli.modes.exact import preamble
+from dcdt_cli.modes.exact.budget import budget_of
 from dcdt_cli.originals.precover import precover_of
 from dcdt_cli.support.arrays import Index
+from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.errors import CapacityError
 from dcdt_cli.support.limits import MAX_MESSAGE_BYTES
 
-DEFAULT_MAX_PAYLOAD = 0.5
 # Version 0.2 did not round a cover's pixels, which could leave it 0.7% more non-zero coefficients.
 # Whatever fitted in that cover must fit in this one.
 _LEEWAY = 1.02

@@ -1,18 +1,8 @@
-"""The exact mode: the envelope is a syndrome of the coefficients, which must all arrive unchanged.
-
-The preamble lies in a public sample of the luminance. The body lies in all the coefficients, under
-a code that the master key chooses. The receiver needs the coefficients, but none of their costs.
-
-A decoy is such an ordinary envelope. The real, *inner* one shares its salt. The rest of the inner
-preamble lies in a second sample, and the inner body in a subset of the coefficients that the real
-key chooses. Each of these strings is embedded in turn, around those before it.
-"""
+"""Embedding in the exact mode."""
 
 import math
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,18 +15,15 @@ from dcdt_cli.costs.model import Share, Start
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.content import Content
-from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES, Body, Cargo, Header, Place
-from dcdt_cli.envelope.keys import SALT_BYTES, Identity, Lock, Locks
+from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES, Cargo
+from dcdt_cli.envelope.keys import SALT_BYTES, Lock, Locks
 from dcdt_cli.jpeg.image import Image, planes_of, with_coefficients
-from dcdt_cli.modes import preamble
-from dcdt_cli.modes.budget import budget_of
-from dcdt_cli.modes.capacity import coding_limit, does_not_fit, payload_of, rate_limit
-from dcdt_cli.support import keystream
+from dcdt_cli.modes.exact import preamble
+from dcdt_cli.modes.exact.body import ALL_CHANNELS, body_code, share_mask, subset
+from dcdt_cli.modes.exact.budget import budget_of
+from dcdt_cli.modes.exact.capacity import coding_limit, does_not_fit, payload_of, rate_limit
 from dcdt_cli.support.arrays import Index, Int16, UInt8, join, unjoin
 from dcdt_cli.support.errors import CapacityError
-from dcdt_cli.support.keystream import subkey
-
-_HEIGHT, _ALL_CHANNELS = 0x0F, 0x10  # this mode's bits in the header
 
 
 class _Run(NamedTuple):
@@ -91,18 +78,18 @@ class Plan:
     def _runs(self, lock: Lock, height: int, count: int) -> list[_Run]:
         """What to embed in `count` coefficients, in order. The outer body comes last."""
         real, _, decoy = self.cargo
-        channels = _ALL_CHANNELS * (self.scheme.channels == "all")
+        channels = ALL_CHANNELS * (self.scheme.channels == "all")
         outer_lock = lock.of_decoy if decoy else lock
         start, body = frame.seal(decoy or real, outer_lock, height | channels)
         runs = [_Run(start, preamble.code(len(start)), self.samples[0])]
         if decoy:
             inner_start, inner_body = frame.seal(real, lock, stc.HEIGHT | channels)
             share = _share_of(len(inner_body), len(body))
-            rest = inner_start[SALT_BYTES:] + bytes([share ^ _share_mask(lock.key)])
-            code = _body_code(lock.key, len(inner_body), stc.HEIGHT)
+            rest = inner_start[SALT_BYTES:] + bytes([share ^ share_mask(lock.key)])
+            code = body_code(lock.key, len(inner_body), stc.HEIGHT)
             runs.append(_Run(rest, preamble.code(len(rest), inner=True), self.samples[1]))
-            runs.append(_Run(inner_body, code, _subset(lock.key, share, count)))
-        return [*runs, _Run(body, _body_code(outer_lock.key, len(body), height))]
+            runs.append(_Run(inner_body, code, subset(lock.key, share, count)))
+        return [*runs, _Run(body, body_code(outer_lock.key, len(body), height))]
 
     def _take_start(self, runs: list[_Run], threads: int) -> Start:
         """Hand the costs over, since they fill most of the memory. A retry computes them again."""
@@ -153,47 +140,6 @@ def _try_plan(cover: Image, cargo: Cargo, scheme: Scheme, threads: int) -> Plan 
     return None
 
 
-def places(image: Image, identity: Identity, threads: int) -> Iterator[Place]:
-    """What each sample would hold if it held a preamble: first the outer ones, then the inner."""
-    luma = planes_of(image)[0].coefficients.ravel()
-    strides = partial(preamble.strides, len(luma))
-
-    @cache
-    def sample(stride: int, inner: bool) -> Int16:
-        return luma[preamble.positions(len(luma), stride, inner)]
-
-    def read(size: int, stride: int, inner: bool) -> bytes:
-        return _read(preamble.code(size, inner), sample(stride, inner), threads)
-
-    for size in identity.stanza_sizes:
-        for stride in strides(size > 0):
-            start = read(PREAMBLE_BYTES + size, stride, False)
-            yield Place(start, partial(_read_body, image, threads, None))
-    salts = [read(PREAMBLE_BYTES, stride, False)[:SALT_BYTES] for stride in strides()]
-    for size in identity.stanza_sizes:
-        for rest in (
-            read(preamble.inner_bytes(size), stride, True) for stride in strides(size > 0)
-        ):
-            for salt in salts:
-                yield Place(salt + rest[:-1], partial(_read_body, image, threads, rest[-1]))
-
-
-def _read_body(
-    image: Image, threads: int, masked_share: int | None, header: Header, key: bytes
-) -> Body | None:
-    """The body, unless the header names a code that these coefficients could not have."""
-    height, size = header.mode_bits & _HEIGHT, header.length + TAG_BYTES
-    planes = image.coefficients if header.mode_bits & _ALL_CHANNELS else image.coefficients[:1]
-    if height not in stc.HEIGHTS or 8 * size > sum(plane.size for plane in planes):
-        return None
-    values = join(planes)
-    if masked_share is not None:
-        values = values[_subset(key, masked_share ^ _share_mask(key), len(values))]
-    if 8 * size > len(values):
-        return None
-    return Body(_read(_body_code(key, size, height), values, threads))
-
-
 def _embed_around(
     fixed: stc.Fixed, run: _Run, cover: Int16, costs: Costs, prune: bool, threads: int
 ) -> stc.Fixed:
@@ -224,26 +170,9 @@ def _share_of(inner: int, outer: int) -> int:
     return math.ceil(exact) if inner < outer else math.floor(exact)
 
 
-def _subset(key: bytes, share: int, count: int) -> Index:
-    """About `share` in 256 of the coefficients."""
-    return np.flatnonzero(keystream.words(subkey(key, "dcdt subset"), count, "u1") < share)
-
-
-def _share_mask(key: bytes) -> int:
-    return subkey(key, "dcdt share")[0]
-
-
 def _body_bits(content: Content) -> int:
     return 8 * (len(content.packed) + TAG_BYTES)
 
 
-def _body_code(key: bytes, size: int, height: int) -> stc.Code:
-    return stc.Code(subkey(key, "dcdt code"), 8 * size, height)
-
-
 def _bits(data: bytes) -> UInt8:
     return np.unpackbits(np.frombuffer(data, np.uint8))
-
-
-def _read(code: stc.Code, values: Int16, threads: int) -> bytes:
-    return np.packbits(stc.syndrome(code, values, threads)).tobytes()
