@@ -30,7 +30,6 @@ INLINE vs every_other(vs a, int odd_a, vs b, int odd_b) {
 #endif
 }
 
-/* Moves 32-bit lane j to lane j ^ mask. */
 INLINE vs move_lanes(vs metrics, int mask) {
     const vi lanes = (vi)metrics;
     if (mask == 1)
@@ -103,10 +102,10 @@ INLINE void add_column_with_mask(vs *metrics, int pairs, int partner, int mask, 
         for (int i = 0; i < PAIRS_PER_GROUP; i++) {
             vs *lower = at_byte(metrics, offset) + i;
             vs *upper = at_byte(uppers[i], offset ^ partner_group);
-            vs kept[2] = {*lower, *upper};
+            vs kept[2] = {*lower, move_lanes(*upper, mask)};
             vs best[2] = {
-                min_metrics(move_lanes(kept[1], mask) + cost, kept[0]),
-                min_metrics(move_lanes(kept[0], mask) + cost, kept[1]),
+                min_metrics(kept[1] + cost, kept[0]),
+                min_metrics(kept[0] + cost, kept[1]),
             };
             *lower = best[0];
             *upper = best[1];

@@ -12,7 +12,10 @@ enum {
  * a bit for each state that says whether the flip won.
  *
  * The word has its top bit set, so it pairs each of the `pairs` vectors in the lower half with one
- * in the upper half. Its bottom bit is clear, so within a vector it moves states two by two. */
+ * in the upper half. Its bottom bit is clear, so within a vector it moves states two by two.
+ *
+ * The upper vector's lanes are moved to face their partners, and are not moved back, which saves
+ * half of the shuffles. So its bits are saved in the order of the lower vector's lanes. */
 INLINE void add_column(vs *metrics, int pairs, unsigned word, int16_t cost, uint8_t *decisions);
 
 /* Returns the saved bit for a lane of the lower (0) or upper (1) vector of a pair. */
@@ -22,6 +25,9 @@ INLINE int decision(const uint8_t *decisions, int pair, int side, int lane);
 INLINE vs every_other(vs a, int odd_a, vs b, int odd_b);
 
 INLINE vs min_metrics(vs a, vs b);
+
+/* Moves 32-bit lane j to lane j ^ mask. */
+INLINE vs move_lanes(vs metrics, int mask);
 
 /* A word moves vector i to vector i ^ vector_mask(), and 32-bit lane j to lane j ^ lane_mask(). */
 INLINE unsigned vector_mask(unsigned word) {
@@ -43,9 +49,12 @@ INLINE vs min_metrics(vs a, vs b) {
     return (vs)_mm512_min_epi16((__m512i)a, (__m512i)b);
 }
 
+INLINE vs move_lanes(vs metrics, int mask) {
+    return (vs)_mm512_permutexvar_epi32((__m512i)(lane_numbers() ^ mask), (__m512i)metrics);
+}
+
 /* A pair's decisions are 32 bits for its lower vector, and then 32 for its upper one. */
 INLINE void add_column(vs *metrics, int pairs, unsigned word, int16_t cost, uint8_t *decisions) {
-    const __m512i order = (__m512i)(lane_numbers() ^ lane_mask(word));
     const size_t partner = vector_mask(word) * sizeof(vs);
     __mmask32 *saved = (__mmask32 *)decisions;
     UNROLL_BY_4
@@ -53,9 +62,9 @@ INLINE void add_column(vs *metrics, int pairs, unsigned word, int16_t cost, uint
         vs *lower = at_byte(metrics, offset);
         vs *upper = at_byte(metrics, offset ^ partner);
         const vs kept_lower = *lower;
-        const vs kept_upper = *upper;
-        const vs flipped_lower = (vs)_mm512_permutexvar_epi32(order, (__m512i)kept_upper) + cost;
-        const vs flipped_upper = (vs)_mm512_permutexvar_epi32(order, (__m512i)kept_lower) + cost;
+        const vs kept_upper = move_lanes(*upper, lane_mask(word));
+        const vs flipped_lower = kept_upper + cost;
+        const vs flipped_upper = kept_lower + cost;
         *lower = min_metrics(kept_lower, flipped_lower);
         *upper = min_metrics(kept_upper, flipped_upper);
         _store_mask32(saved, _mm512_cmplt_epi16_mask((__m512i)flipped_lower, (__m512i)kept_lower));
@@ -85,9 +94,12 @@ INLINE vs min_metrics(vs a, vs b) {
     return (vs)_mm256_min_epi16((__m256i)a, (__m256i)b);
 }
 
+INLINE vs move_lanes(vs metrics, int mask) {
+    return (vs)_mm256_permutevar8x32_epi32((__m256i)metrics, (__m256i)(lane_numbers() ^ mask));
+}
+
 /* A pair's decisions are four bytes, which take turns between its lower and its upper vector. */
 INLINE void add_column(vs *metrics, int pairs, unsigned word, int16_t cost, uint8_t *decisions) {
-    const __m256i order = (__m256i)(lane_numbers() ^ lane_mask(word));
     const size_t partner = vector_mask(word) * sizeof(vs);
     uint32_t *saved = (uint32_t *)decisions;
     UNROLL_BY_4
@@ -95,9 +107,9 @@ INLINE void add_column(vs *metrics, int pairs, unsigned word, int16_t cost, uint
         vs *lower = at_byte(metrics, offset);
         vs *upper = at_byte(metrics, offset ^ partner);
         const vs kept_lower = *lower;
-        const vs kept_upper = *upper;
-        const vs flipped_lower = (vs)_mm256_permutevar8x32_epi32((__m256i)kept_upper, order) + cost;
-        const vs flipped_upper = (vs)_mm256_permutevar8x32_epi32((__m256i)kept_lower, order) + cost;
+        const vs kept_upper = move_lanes(*upper, lane_mask(word));
+        const vs flipped_lower = kept_upper + cost;
+        const vs flipped_upper = kept_lower + cost;
         *lower = min_metrics(kept_lower, flipped_lower);
         *upper = min_metrics(kept_upper, flipped_upper);
         const __m256i won_lower = (__m256i)(flipped_lower < kept_lower);

@@ -9,6 +9,10 @@
 #define LAYER_1 0xFFFF0000u
 #define IN_BOTH_LAYERS(word) ((word) * 0x00010001u)
 
+enum {
+    SKIP = 32
+}; /* elements that are passed over at once if all are too costly */
+
 /* The slot comes from the low 32 bits of the keystream. */
 static inline uint32_t slot_of(Code code, uint64_t random) {
     return ((random & UINT32_MAX) * code.slots) >> 32;
@@ -104,15 +108,28 @@ static inline float worth_of_choice(float nats) {
     return ln_2 * remaining * remaining;
 }
 
+/* Returns whether any of SKIP elements is under the limit. The compiler does it with vectors. */
+static inline int has_cheap(const float *plus, const float *minus, float limit) {
+    int count = 0;
+#pragma GCC unroll 1
+    for (int i = 0; i < SKIP; i++)
+        count += smaller(plus[i], minus[i]) < limit;
+    return count;
+}
+
 /* Whether an element is kept cannot be predicted. So both loops write every element, and step past
- * it only if it is kept, which needs no branch. */
+ * it only if it is kept, which needs no branch. But with a short message most runs have none. */
 size_t select_columns(Code code, const uint64_t *random, const int16_t *values, const float *plus,
                       const float *minus, size_t n, uint32_t first, Pruning pruning, Column *out) {
     /* The indices of the cheap elements wait in `move`, ahead of the finished columns. */
     size_t cheap = 0;
-    for (size_t i = 0; i < n; i++) {
-        out[cheap].move = i;
-        cheap += smaller(plus[i], minus[i]) < pruning.limit;
+    for (size_t start = 0; start < n; start += SKIP) {
+        if (n - start >= SKIP && !has_cheap(plus + start, minus + start, pruning.limit))
+            continue;
+        for (size_t i = start; i < start + SKIP && i < n; i++) {
+            out[cheap].move = i;
+            cheap += smaller(plus[i], minus[i]) < pruning.limit;
+        }
     }
 
     const float keep_below = pruning.share * (UINT16_MAX + 1);

@@ -32,6 +32,7 @@ typedef struct {
     uint8_t *free_bits; /* for each free row and each state after it, the bit that the row took */
     uint8_t *decisions; /* for each column of the window and each state, whether it was flipped */
     PathPoint at;
+    int moved; /* the bits of a place that add_column() has left flipped in the upper half */
 } Walk;
 
 INLINE int row_of(const Trellis *trellis, size_t column) {
@@ -40,6 +41,16 @@ INLINE int row_of(const Trellis *trellis, size_t column) {
 
 INLINE int free_rows(const Trellis *trellis) {
     return trellis->height - 1;
+}
+
+/* Puts the lanes of the upper half back in their places. */
+INLINE void move_back(Walk *walk) {
+    const int half = (1 << walk->trellis->height) / STATES_PER_VECTOR / 2;
+    const int mask = lane_mask(walk->moved);
+    vs *upper = walk->metrics + half;
+    for (int v = 0; v < half && mask; v++)
+        upper[v] = move_lanes(upper[v], mask);
+    walk->moved = 0;
 }
 
 /* A free row may take either bit, so the cheaper of each two states is kept. */
@@ -94,6 +105,7 @@ INLINE bool close_target_row(vs *metrics, int height, int bit) {
 INLINE bool close_rows(Walk *walk, int end) {
     const Trellis *trellis = walk->trellis;
     while (walk->at.row < end) {
+        move_back(walk);
         if (walk->at.row < free_rows(trellis)) {
             close_free_row(walk);
         } else {
@@ -127,11 +139,14 @@ static bool forward(Walk *walk, size_t end) {
         const int16_t cost = column->cost[trellis->layer];
         /* Between places, and not states, the word's bottom bit is clear. */
         const int word = column->word[trellis->layer] ^ 1;
-        if (cost < FORBIDDEN)
-            add_column(walk->metrics, pairs, word, cost, saved);
+        if (cost < FORBIDDEN) {
+            add_column(walk->metrics, pairs, word ^ walk->moved, cost, saved);
+            walk->moved = word % STATES_PER_VECTOR;
+        }
         saved += states / 8;
         walk->at.column++;
     }
+    move_back(walk);
     if (end == trellis->count) {
         const bool has_path = close_rows(walk, free_rows(trellis) + trellis->rows);
         if (!has_path)
@@ -162,8 +177,8 @@ INLINE void reopen_row(Walk *walk) {
 INLINE bool was_flipped(const uint8_t *saved, int state, int word, int height) {
     const int place = place_of(state, height);
     const int side = place >> (height - 1);
-    const int lower_place = side ? place ^ word : place;
-    return decision(saved, lower_place / STATES_PER_VECTOR, side, place % STATES_PER_VECTOR);
+    const int lower = side ? place ^ word ^ 1 : place;
+    return decision(saved, lower / STATES_PER_VECTOR, side, lower % STATES_PER_VECTOR);
 }
 
 /* Follows the decisions back to column `end`. They were saved from column `window_start` on. */

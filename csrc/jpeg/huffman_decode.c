@@ -5,7 +5,7 @@
 
 enum {
     QUICK_BITS = 10,  /* codes up to this length are found by one look-up */
-    REFILL_BITS = 32, /* enough for a code and the value after it */
+    REFILL_BITS = 56, /* the fewest that are unread after a refill */
     NO_SYMBOL = -1,
 
     /* Some webcams end many restart intervals with a few bytes of junk in place of padding. Junk
@@ -15,7 +15,15 @@ enum {
     JUNK_AT_LEAST_ONE_IN = 16,
 };
 
+/* An AC symbol with the value that follows it. */
 typedef struct {
+    uint8_t length; /* of both, or 0 if the bits are anything else */
+    uint8_t symbol;
+    int16_t value;
+} Whole;
+
+typedef struct {
+    Whole whole[1 << QUICK_BITS];
     uint16_t quick[1 << QUICK_BITS];   /* length << 8 | symbol, or 0 for a longer code */
     int32_t limit[MAX_CODE_BITS + 1];  /* by length: one past the last code */
     int32_t offset[MAX_CODE_BITS + 1]; /* by length: from a code to its index in `symbols` */
@@ -24,7 +32,7 @@ typedef struct {
 
 typedef struct {
     const uint8_t *next, *end;
-    uint64_t bits; /* the unread bits are the lowest `count` */
+    uint64_t bits; /* the unread bits are the highest `count` */
     int count;
     int invented; /* how many of those are zeros supplied after the data ran out */
 } BitReader;
@@ -46,6 +54,25 @@ typedef struct {
     Table tables[TABLE_SLOTS];
 } Decoder;
 
+/* Values in the lower half of the range stand for negative numbers (figure F.12). */
+INLINE int signed_value(int bits, int size) {
+    const int half = 1 << size >> 1;
+    const int negative_mask = (bits - half) >> 31;
+    return bits + (negative_mask & (1 - (1 << size)));
+}
+
+/* Enters a code with each value that can follow it, if they are short enough. */
+static void add_wholes(Table *table, int code, int length, int symbol) {
+    const int size = symbol & SIZE_MASK;
+    const int spare = QUICK_BITS - length - size;
+    if (!size || spare < 0)
+        return;
+    for (int low = 0; low < 1 << (size + spare); low++) {
+        const Whole whole = {length + size, symbol, signed_value(low >> spare, size)};
+        table->whole[code << (size + spare) | low] = whole;
+    }
+}
+
 /* Codes are numbered upwards, shortest first (annex C). */
 static ScanStatus build_table(Table *table, const uint8_t *spec) {
     int code = 0;
@@ -60,6 +87,7 @@ static ScanStatus build_table(Table *table, const uint8_t *spec) {
             if (spare >= 0)
                 for (int low = 0; low < 1 << spare; low++)
                     table->quick[code << spare | low] = length << 8 | table->symbols[index];
+            add_wholes(table, code, length, table->symbols[index]);
             code++;
             index++;
         }
@@ -69,50 +97,51 @@ static ScanStatus build_table(Table *table, const uint8_t *spec) {
     return SCAN_OK;
 }
 
-/* Leaves at least REFILL_BITS unread. At a marker or the end of the data, it invents zeros. */
-INLINE void refill(BitReader *r) {
-    if (r->count >= REFILL_BITS)
-        return;
-    if (r->end - r->next >= 4) {
-        uint32_t word;
-        memcpy(&word, r->next, 4);
-        if (!has_ff_byte(word)) {
-            r->bits = r->bits << 32 | __builtin_bswap32(word);
-            r->count += 32;
-            r->next += 4;
-            return;
-        }
-    }
+/* Takes a byte at a time. At a marker or the end of the data, it invents zeros. */
+INLINE void refill_slowly(BitReader *r) {
     for (; r->count < REFILL_BITS; r->count += 8) {
-        r->bits <<= 8;
+        uint64_t byte = 0;
         if (r->next < r->end && *r->next != MARKER_PREFIX) {
-            r->bits |= *r->next;
+            byte = *r->next;
             r->next++;
         } else if (r->end - r->next >= 2 && r->next[1] == 0) {
-            r->bits |= MARKER_PREFIX;
+            byte = MARKER_PREFIX;
             r->next += 2;
         } else {
             r->invented += 8;
         }
+        r->bits |= byte << (REFILL_BITS - r->count);
     }
 }
 
+/* Tops the bits up, whether or not they are low, since that could not be predicted. Some more of
+ * the data may land below them, and the next refill then sets the same bits again. */
+INLINE void refill(BitReader *r) {
+    uint64_t word = MARKER_PREFIX;
+    if (r->end - r->next >= 8)
+        memcpy(&word, r->next, 8);
+    if (UNLIKELY(has_ff_byte(word))) {
+        refill_slowly(r);
+        return;
+    }
+    r->bits |= __builtin_bswap64(word) >> r->count;
+    r->next += (63 - r->count) >> 3;
+    r->count |= REFILL_BITS;
+}
+
 INLINE int peek(const BitReader *r, int n) {
-    return r->bits >> (r->count - n) & ((1u << n) - 1);
+    return r->bits >> 1 >> (63 - n);
 }
 
 INLINE int take(BitReader *r, int n) {
     const int value = peek(r, n);
+    r->bits <<= n;
     r->count -= n;
     return value;
 }
 
-/* Values in the lower half of the range stand for negative numbers (figure F.12). */
 INLINE int take_signed(BitReader *r, int n) {
-    const int value = take(r, n);
-    const int half = 1 << n >> 1;
-    const int negative_mask = (value - half) >> 31;
-    return value + (negative_mask & (1 - (1 << n)));
+    return signed_value(take(r, n), n);
 }
 
 INLINE int take_bit(BitReader *r) {
@@ -136,7 +165,7 @@ INLINE int take_symbol(Decoder *d, BitReader *r, int slot) {
         }
         symbol = table->symbols[peek(r, length) + table->offset[length]];
     }
-    r->count -= length;
+    take(r, length);
     d->scan->counts[slot][symbol]++;
     return symbol;
 }
@@ -155,10 +184,35 @@ INLINE ScanStatus first_dc(Decoder *d, int plane, int16_t *block) {
     return SCAN_OK;
 }
 
+/* Reads short values from mode k on, which most are. Returns the mode after the last. */
+INLINE int take_wholes(Decoder *d, BitReader *in, int slot, int16_t *block, const int32_t *at,
+                       int k) {
+    const Whole *wholes = d->tables[slot].whole;
+    uint32_t *counts = d->scan->counts[slot];
+    for (;;) {
+        refill(in);
+#pragma GCC unroll 8
+        for (int i = 0; i < REFILL_BITS / QUICK_BITS; i++) {
+            const Whole whole = wholes[peek(in, QUICK_BITS)];
+            const int mode = k + (whole.symbol >> RUN_SHIFT);
+            if (!whole.length || mode > LAST_MODE)
+                return k;
+            take(in, whole.length);
+            counts[whole.symbol]++;
+            block[at[mode]] = whole.value;
+            k = mode + 1;
+        }
+    }
+}
+
 INLINE ScanStatus sequential_ac(Decoder *d, BitReader *in, int slot, int16_t *block,
                                 const int32_t *at) {
-    int last_symbol = END_OF_BLOCK;
-    for (int k = 1; k < MODES; k++) {
+    int after_zeros = 0; /* the mode after the last run of sixteen zeros */
+    int k = 1;
+    while (k < MODES) {
+        k = take_wholes(d, in, slot, block, at, k);
+        if (k == MODES)
+            break;
         const int symbol = take_symbol(d, in, slot);
         if (symbol == NO_SYMBOL)
             return SCAN_BAD_CODE;
@@ -169,9 +223,11 @@ INLINE ScanStatus sequential_ac(Decoder *d, BitReader *in, int slot, int16_t *bl
         if (k > LAST_MODE || size > MAX_AC_BITS || (!size && symbol != SIXTEEN_ZEROS))
             return SCAN_BAD_CODE;
         block[at[k]] = take_signed(in, size);
-        last_symbol = symbol;
+        k++;
+        if (!size)
+            after_zeros = k;
     }
-    if (last_symbol == SIXTEEN_ZEROS) /* a run of zeros that leads to nothing */
+    if (k == after_zeros) /* a run of zeros that leads to nothing */
         d->scan->irregular = 1;
     return SCAN_OK;
 }
@@ -291,7 +347,7 @@ static void read_padding(Decoder *d) {
     const int length = unread % 8;
     s->ends_mid_code = 0;
     if (length) {
-        const int padding = peek(&d->in, length);
+        const int padding = take(&d->in, length);
         if (!d->has_pad_bit)
             s->pad_bit = padding != 0;
         d->has_pad_bit = 1;
@@ -299,9 +355,10 @@ static void read_padding(Decoder *d) {
         s->irregular |= s->ends_mid_code;
     }
     for (int i = 0; i < unread / 8; i++) {
-        const uint8_t byte = d->in.bits >> (d->in.invented + 8 * i);
+        const uint8_t byte = take(&d->in, 8);
         d->in.next -= byte == MARKER_PREFIX ? 2 : 1;
     }
+    d->in.bits = 0;
     d->in.count = 0;
     d->in.invented = 0;
 }

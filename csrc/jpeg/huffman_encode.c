@@ -7,20 +7,29 @@ enum {
      * the same is what reproduces its files byte for byte. */
     MOST_HELD_BITS = 937,
     BLOCK_BYTES = 2048, /* more than one block and the held bits can take */
-    HALF_ROWS = 16,     /* a block is read four coefficients at a time */
+    PLAIN_BYTES = 4 * BLOCK_BYTES,
+    HALF_ROWS = 16, /* a block is read four coefficients at a time */
 };
+
+/* Gathers bits into bytes, which are stuffed later. */
+typedef struct {
+    uint8_t *next;
+    uint64_t bits; /* those of the unfinished byte are the lowest `count` */
+    int count;
+} BitWriter;
 
 typedef struct {
     Scan *scan;
     Buffer out;
     int counting; /* whether to count the symbols instead of writing them */
     ScanStatus status;
-    uint64_t bits; /* the unwritten bits are the lowest `count` */
-    int count;
+    BitWriter writer;
+    uint8_t plain[PLAIN_BYTES]; /* the writer's bytes */
     int last_dc[MAX_PLANES];
     int eob_run; /* blocks with no new coefficient, which one symbol will stand for */
     int held;    /* their correction bits, which follow that symbol */
     uint8_t held_bits[MOST_HELD_BITS + MODES];
+    uint8_t sizes[MAX_DC + 1];             /* the bits in each magnitude */
     uint32_t codes[TABLE_SLOTS][SYMBOLS];  /* code << 8 | length, or 0 for a missing symbol */
     uint64_t to_zigzag[HALF_ROWS][1 << 4]; /* a half row's four flags, in their zigzag places */
 } Encoder;
@@ -49,55 +58,68 @@ static void build_zigzag_flags(Encoder *e) {
     }
 }
 
-/* This is rare, and keeping it out of line leaves more registers for the loops that call `put`. */
-NOINLINE void put_stuffed_word(Buffer *out, uint32_t word) {
-    for (int i = 0; i < 4; i++)
-        put_stuffed(out, word >> 8 * i);
-}
-
-INLINE void put(Encoder *e, uint32_t bits, int n) {
-    if (e->counting)
+/* Moves the writer's whole bytes to the output, with a zero after each 0xFF, and leaves space there
+ * for a marker. */
+static void stuff(Encoder *e) {
+    const uint8_t *from = e->plain;
+    const uint8_t *end = e->writer.next;
+    e->writer.next = e->plain;
+    if (reserve(&e->out, 2 * PLAIN_BYTES + 2)) {
+        e->status = SCAN_NO_MEMORY;
         return;
-    e->bits = e->bits << n | bits;
-    e->count += n;
-    if (e->count < 32)
-        return;
-    e->count -= 32;
-    const uint32_t word = __builtin_bswap32(e->bits >> e->count);
-    if (UNLIKELY(has_ff_byte(word))) {
-        put_stuffed_word(&e->out, word);
-    } else {
-        memcpy(e->out.data + e->out.size, &word, 4);
-        e->out.size += 4;
+    }
+    while (from < end) {
+        const uint8_t *prefix = memchr(from, MARKER_PREFIX, end - from);
+        const size_t length = prefix ? prefix + 1 - from : end - from;
+        memcpy(e->out.data + e->out.size, from, length);
+        e->out.size += length;
+        from += length;
+        if (prefix)
+            put_byte(&e->out, 0);
     }
 }
 
+INLINE void make_room_for_a_block(Encoder *e) {
+    if (e->writer.next - e->plain > PLAIN_BYTES - BLOCK_BYTES)
+        stuff(e);
+}
+
+/* It stores eight bytes every time, since the end of a byte could not be predicted. */
+INLINE void put(BitWriter *w, uint32_t bits, int n) {
+    w->bits = w->bits << n | bits;
+    w->count += n;
+    const uint64_t word = __builtin_bswap64(w->bits << (-w->count & 63));
+    memcpy(w->next, &word, 8);
+    w->next += w->count >> 3;
+    w->count &= 7;
+}
+
 /* Writes a symbol, and the low `n` bits of `extra` after it. */
-INLINE void put_symbol(Encoder *e, int slot, int symbol, int extra, int n) {
+INLINE void put_symbol(Encoder *e, BitWriter *w, int slot, int symbol, int extra, int n) {
     const uint32_t entry = e->codes[slot][symbol];
     if (e->counting) {
         e->scan->counts[slot][symbol]++;
         return;
     }
-    if (!entry)
+    if (UNLIKELY(!entry))
         e->status = SCAN_BAD_CODE;
     const uint32_t code = entry >> 8;
     const int length = entry & 0xFF;
-    put(e, code << n | (extra & ((1 << n) - 1)), length + n);
+    put(w, code << n | (extra & ((1 << n) - 1)), length + n);
 }
 
 /* Writes a value that follows `run` zeros. A negative one is written less one (F.1.2.1.1). */
-INLINE void put_value(Encoder *e, int slot, int run, int value, int largest) {
-    if (abs(value) > largest) {
+INLINE void put_value(Encoder *e, BitWriter *w, int slot, int run, int value, int largest) {
+    if (UNLIKELY(abs(value) > largest)) {
         e->status = SCAN_BAD_VALUE;
         return;
     }
-    const int size = 31 - __builtin_clz(2 * abs(value) + 1);
-    put_symbol(e, slot, run << RUN_SHIFT | size, value - (value < 0), size);
+    const int size = e->sizes[abs(value)];
+    put_symbol(e, w, slot, run << RUN_SHIFT | size, value - (value < 0), size);
 }
 
 INLINE void put_dc(Encoder *e, int plane, int value) {
-    put_value(e, e->scan->planes[plane].dc, 0, value - e->last_dc[plane], MAX_DC);
+    put_value(e, &e->writer, e->scan->planes[plane].dc, 0, value - e->last_dc[plane], MAX_DC);
     e->last_dc[plane] = value;
 }
 
@@ -118,14 +140,15 @@ INLINE uint64_t nonzero_flags(const Encoder *e, const int16_t *block, ptrdiff_t 
 
 static void put_bits(Encoder *e, const uint8_t *bits, int n) {
     for (int i = 0; i < n; i++)
-        put(e, bits[i], 1);
+        put(&e->writer, bits[i], 1);
 }
 
 static void end_eob_run(Encoder *e) {
     if (!e->eob_run)
         return;
     const int log_length = 31 - __builtin_clz(e->eob_run);
-    put_symbol(e, e->scan->planes[0].ac, log_length << RUN_SHIFT, e->eob_run, log_length);
+    put_symbol(e, &e->writer, e->scan->planes[0].ac, log_length << RUN_SHIFT, e->eob_run,
+               log_length);
     put_bits(e, e->held_bits, e->held);
     e->eob_run = 0;
     e->held = 0;
@@ -140,22 +163,23 @@ static void extend_eob_run(Encoder *e) {
 INLINE ScanStatus sequential_block(void *coder, int plane, int16_t *block, const int32_t *at) {
     Encoder *e = coder;
     const ScanPlane *p = &e->scan->planes[plane];
-    const ScanStatus status = reserve(&e->out, BLOCK_BYTES);
-    if (status)
-        return status;
+    make_room_for_a_block(e);
     put_dc(e, plane, *block);
+    BitWriter w = e->writer; /* a copy, which the compiler can keep in registers */
+    const int slot = p->ac;
     const uint64_t dc_flag = 1;
     int last = 0;
     for (uint64_t left = nonzero_flags(e, block, p->stride) & ~dc_flag; left; left &= left - 1) {
         const int k = __builtin_ctzll(left);
         int run = k - last - 1;
         for (; run > LONGEST_RUN; run -= LONGEST_RUN + 1)
-            put_symbol(e, p->ac, SIXTEEN_ZEROS, 0, 0);
-        put_value(e, p->ac, run, block[at[k]], MAX_AC);
+            put_symbol(e, &w, slot, SIXTEEN_ZEROS, 0, 0);
+        put_value(e, &w, slot, run, block[at[k]], MAX_AC);
         last = k;
     }
     if (last < LAST_MODE)
-        put_symbol(e, p->ac, END_OF_BLOCK, 0, 0);
+        put_symbol(e, &w, slot, END_OF_BLOCK, 0, 0);
+    e->writer = w;
     return e->status;
 }
 
@@ -172,8 +196,8 @@ static void first_ac(Encoder *e, int slot, const int16_t *block, const int32_t *
         }
         end_eob_run(e);
         for (; run > LONGEST_RUN; run -= LONGEST_RUN + 1)
-            put_symbol(e, slot, SIXTEEN_ZEROS, 0, 0);
-        put_value(e, slot, run, value < 0 ? -magnitude : magnitude, MAX_AC >> s->al);
+            put_symbol(e, &e->writer, slot, SIXTEEN_ZEROS, 0, 0);
+        put_value(e, &e->writer, slot, run, value < 0 ? -magnitude : magnitude, MAX_AC >> s->al);
         run = 0;
     }
     if (run)
@@ -199,7 +223,7 @@ static void refine_ac(Encoder *e, int slot, const int16_t *block, const int32_t 
         }
         for (; run > LONGEST_RUN && k <= last_new; run -= LONGEST_RUN + 1) {
             end_eob_run(e);
-            put_symbol(e, slot, SIXTEEN_ZEROS, 0, 0);
+            put_symbol(e, &e->writer, slot, SIXTEEN_ZEROS, 0, 0);
             put_bits(e, corrections, waiting);
             waiting = 0;
         }
@@ -209,7 +233,7 @@ static void refine_ac(Encoder *e, int slot, const int16_t *block, const int32_t 
             continue;
         }
         end_eob_run(e);
-        put_symbol(e, slot, run << RUN_SHIFT | 1, block[at[k]] > 0, 1);
+        put_symbol(e, &e->writer, slot, run << RUN_SHIFT | 1, block[at[k]] > 0, 1);
         put_bits(e, corrections, waiting);
         waiting = 0;
         run = 0;
@@ -224,15 +248,13 @@ static void refine_ac(Encoder *e, int slot, const int16_t *block, const int32_t 
 INLINE ScanStatus progressive_block(void *coder, int plane, int16_t *block, const int32_t *at) {
     Encoder *e = coder;
     const Scan *s = e->scan;
-    const ScanStatus status = reserve(&e->out, BLOCK_BYTES);
-    if (status)
-        return status;
+    make_room_for_a_block(e);
     if (s->ss && s->ah)
         refine_ac(e, s->planes[plane].ac, block, at);
     else if (s->ss)
         first_ac(e, s->planes[plane].ac, block, at);
     else if (s->ah)
-        put(e, *block >> s->al & 1, 1);
+        put(&e->writer, *block >> s->al & 1, 1);
     else
         put_dc(e, plane, *block >> s->al);
     return e->status;
@@ -240,17 +262,12 @@ INLINE ScanStatus progressive_block(void *coder, int plane, int16_t *block, cons
 
 static ScanStatus end_interval(void *coder, int restart) {
     Encoder *e = coder;
-    const ScanStatus status = reserve(&e->out, BLOCK_BYTES);
-    if (status)
-        return status;
+    make_room_for_a_block(e);
     end_eob_run(e);
-    const int pad_length = -e->count & 7;
-    put(e, e->scan->pad_bit ? (1 << pad_length) - 1 : 0, pad_length);
-    while (e->count) {
-        e->count -= 8;
-        put_stuffed(&e->out, e->bits >> e->count);
-    }
-    if (restart != NO_RESTART && !e->counting)
+    const int pad_length = -e->writer.count & 7;
+    put(&e->writer, e->scan->pad_bit ? (1 << pad_length) - 1 : 0, pad_length);
+    stuff(e);
+    if (restart != NO_RESTART && !e->counting && !e->status)
         put_restart(&e->out, restart);
     memset(e->last_dc, 0, sizeof e->last_dc);
     return e->status;
@@ -261,6 +278,9 @@ ScanStatus huffman_encode(Scan *scan, Buffer *out) {
     for (int slot = 0; slot < TABLE_SLOTS; slot++)
         build_codes(e.codes[slot], scan->tables[slot]);
     build_zigzag_flags(&e);
+    for (int magnitude = 1; magnitude <= MAX_DC; magnitude++)
+        e.sizes[magnitude] = e.sizes[magnitude / 2] + 1;
+    e.writer.next = e.plain;
     const ScanStatus status = scan->progressive ? walk(scan, &e, progressive_block, end_interval)
                                                 : walk(scan, &e, sequential_block, end_interval);
     if (out)
