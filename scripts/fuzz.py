@@ -26,6 +26,7 @@ from dcdt_cli.coding.distortion import symmetric
 from dcdt_cli.coding.pruning import choose_pruning
 from dcdt_cli.coding.trellis import UnsolvableError
 from dcdt_cli.envelope import frame, keys
+from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.content import PLAIN_VERSION
 from dcdt_cli.jpeg import crosscheck, markers, metadata, writer
 from dcdt_cli.jpeg.image import planes_of, with_coefficients
@@ -189,7 +190,7 @@ def try_frame(cover, rng):
     part = rng.choice([header, content, bytearray(1)])
     part[rng.randrange(len(part))] = rng.randrange(256)
     salt = rng.randbytes(keys.SALT_BYTES)
-    key = keys.Anyone().wrap(salt).key
+    key = Anyone().wrap(salt).key
     body = ChaCha20Poly1305(subkey(key, "dcdt body")).encrypt(bytes(12), content, header)
     start = salt + bytes(a ^ b for a, b in zip(header, subkey(key, "dcdt header"), strict=False))
 

@@ -15,7 +15,7 @@ from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.anyone import Anyone
 from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.envelope.keys import fresh_locks
-from dcdt_cli.modes import exact
+from dcdt_cli.modes.exact import sender
 
 DCDT = [sys.executable, "-m", "dcdt_cli"]
 # The first lines of a script whose workers, and dcdt's, are new interpreters and not forks.
@@ -95,7 +95,7 @@ def fill_folder(folder, count, kind="JPEG", size=48, **options):
 
 def carrying(content, image=None):
     """An image with any content in it, under no key, whether or not a sender would make that."""
-    plan = exact.plan(image or cover(), Cargo(content), Scheme(), 0.5, 1)
+    plan = sender.plan(image or cover(), Cargo(content), Scheme(), 0.5, 1)
     return plan.embed(fresh_locks(Anyone(), 1), 8, 1)[:2]
 
 

@@ -99,24 +99,28 @@ def extract_spread(
     paths = [source.path for source in inputs]
     outputs.check_not_read([delivery.output], paths)
     batch.check_outputs(delivery.output)
-    readable, preambles = [], []
+    readable, preambles, small = [], [], []
     job = Job(Input.read, partial(_preambles, keyring))
     for source, found in batch.run(job, inputs, "search", [keyring.main]):
         if isinstance(found, DcdtError):  # It may have nothing to do with the message.
             batch.reporter.warn(f"{source.path} is passed over: {found}")
         else:
             readable.append(source)
-            preambles.append(found)
+            preambles.append(found.preambles)
+            small += [source] * found.could_have_survived
     if not readable:
         raise ImageError("none of the files is a picture that can be read")
 
     def search(identity: Identity) -> list[list[bytes]]:
         if not isinstance(identity, Finder):
             return preambles
+        if not small:
+            return []
         identity.key()  # It is derived here, and not once in each worker.
         again = Job(Input.read, partial(_preambles, Keyring(Question(lambda: identity, now=True))))
-        found = dict(batch.run(again, readable, "search"))
-        return [[] if isinstance(own := found[one], DcdtError) else own for one in readable]
+        sightings = batch.run(again, small, "search")
+        found = {one: own.preambles for one, own in sightings if isinstance(own, _Sighting)}
+        return [found.get(one, []) for one in readable]
 
     names, opener = [source.path for source in readable], partial(_open_files, batch, readable)
     received = receive_spread(search, names, keyring, opener, batch.jobs, batch.reporter.warn)
@@ -155,8 +159,17 @@ def _sizes(named: attachments.Attachments) -> dict[str, int | None]:
     return {name: None if content is None else len(content) for name, content in named.items()}
 
 
-def _preambles(keyring: Keyring, data: bytes) -> list[bytes]:
-    return search.preambles(arrival.decode(data), keyring.main.answer())
+class _Sighting(NamedTuple):
+    """What a first look at one picture of an album finds."""
+
+    preambles: list[bytes]
+    could_have_survived: bool
+
+
+def _preambles(keyring: Keyring, data: bytes) -> _Sighting:
+    picture = arrival.decode(data)
+    preambles = search.preambles(picture, keyring.main.answer())
+    return _Sighting(preambles, search.could_have_survived(picture))
 
 
 def _open_files(

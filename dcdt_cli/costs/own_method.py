@@ -4,7 +4,6 @@ import importlib
 import inspect
 import os
 import sys
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -143,6 +142,8 @@ def _is_library(path: str) -> bool:
 
 def _described(error: Exception) -> str:
     """The error, and the last line of the user's own code that it came through."""
+    import traceback
+
     frames = traceback.extract_tb(error.__traceback__)
     own = [f for f in frames if os.path.isfile(f.filename) and not _is_library(f.filename)]
     where = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""

@@ -1,7 +1,7 @@
 """The advised size of a message: the most at which our best detector still errs 45% of the time.
 
-Where a message replaces rounding noise, it is the budget of modes/budget.py. The rest of this is
-about messages that change the cover.
+Where a message replaces rounding noise, it is the budget of modes/exact/budget.py. The rest of
+this is about messages that change the cover.
 
 If coefficient i moves up with probability β_i, and down as often, embedding moves a detector's
 score by

@@ -163,13 +163,14 @@ def surviving(photo):
 
         subprocess.run([*embed, "--resize", "1280"], check=True)
         # With a largest side of 0, no picture is searched for a surviving message.
-        code = "from dcdt_cli import __main__ as m; import dcdt_cli.modes.table as t;"
+        code = "from dcdt_cli import __main__ as m; import dcdt_cli.modes.search as s;"
+        exact_only = "s.LARGEST_SURVIVING_SIDE = 0;"
         wrong = "extract out.jpg -q -p y 2>/dev/null; test $? = 5"
         python = f"OPENBLAS_NUM_THREADS=1 '{sys.executable}' -c"
         commands = {
             name: ["sh", "-c", f"{python} '{code} {change} m.main()' {wrong}"]
             for name, change in [
-                ("`dcdt extract` with a wrong passphrase, exact mode only", "t.LARGEST_SIDE = 0;"),
+                ("`dcdt extract` with a wrong passphrase, exact mode only", exact_only),
                 ("The same, as it is", ""),
             ]
         }

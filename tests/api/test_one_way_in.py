@@ -53,7 +53,7 @@ def test_every_command_is_listed():
 @pytest.mark.parametrize("command", JOBS)
 def test_every_option_reaches_one_public_function(cli, monkeypatch, command):
     """The command must have no work of its own, so it does nothing if that function is stubbed."""
-    function, received = getattr(dcdt, JOBS[command][0]), {}
+    received = {}
 
     class ReachedError(dcdt.DcdtError):
         exit_status = 77
@@ -62,9 +62,7 @@ def test_every_option_reaches_one_public_function(cli, monkeypatch, command):
         received.update(options)
         raise ReachedError
 
-    module = inspect.getmodule(group.load(command).callback)
-    (name,) = [name for name, value in vars(module).items() if value is function]
-    monkeypatch.setattr(module, name, stub)
+    monkeypatch.setattr(dcdt, JOBS[command][0], stub)
     needed = {"embed": "--text a", "simulate": "--payload 1", "features": "--detector a -o b"}
     cli(
         command,

@@ -52,6 +52,7 @@ def test_no_finding_key_is_derived_for_an_ordinary_message_or_a_large_photo(cli,
     cli("extract cover.stego.jpg -p key")
     (here / "large.jpg").write_bytes(jpeg(textured(64, 2049)))
     cli("extract large.jpg -p key", status=5)
+    cli("extract large.jpg --spread -p key", status=5)
     assert passphrase._FINDING_SALT not in derivations
 
 

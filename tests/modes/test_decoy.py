@@ -10,8 +10,8 @@ from dcdt_cli.coding import trellis
 from dcdt_cli.envelope import frame
 from dcdt_cli.envelope.keys import Known
 from dcdt_cli.envelope.passphrase import Passphrase
-from dcdt_cli.modes import exact
-from dcdt_cli.sending import embed as sending
+from dcdt_cli.modes import search
+from dcdt_cli.modes.exact import receiver
 
 pytestmark = pytest.mark.usefixtures("derivations")
 
@@ -56,7 +56,7 @@ def test_the_real_message_may_go_to_keys():
 def seen_by(passphrase, image):
     """All that the format shows of a message: which place it is in, and its header."""
     identity = Passphrase(passphrase)
-    for number, place in enumerate(exact.places(image, identity, 1)):
+    for number, place in enumerate(receiver.places(image, identity, 1)):
         if frame.open_any(iter([place]), identity, 1):
             return number, frame.headers_in(identity.unwrap, place.preamble)[0][1]
     return None
@@ -83,9 +83,9 @@ def test_failed_tries_do_not_raise_the_decoys_height(monkeypatch):
 
 
 def test_extracting_a_decoy_does_the_work_of_any_message(derivations, monkeypatch):
-    read, sizes = exact._read, []
+    read, sizes = receiver._read, []
     monkeypatch.setattr(
-        exact, "_read", lambda code, *rest: sizes.append(code.bits) or read(code, *rest)
+        receiver, "_read", lambda code, *rest: sizes.append(code.bits) or read(code, *rest)
     )
     image, work = cover(256, 256), []
     for stego in (dcdt.embed(image, b"milk", "decoy"), with_decoy(image, b"noon", b"milk")):
@@ -110,14 +110,14 @@ def test_both_count_toward_the_advised_size():
 
 @pytest.mark.parametrize("lost", ["key", "decoy_key"])
 def test_both_are_read_back(monkeypatch, lost):
-    find = sending.search.find
+    find = search.find
 
     def find_one(image, known, threads):
         is_real = bool(known.lock.decoy_key)
         broken = Known(known.lock._replace(key=os.urandom(32)))
         return find(image, broken if is_real == (lost == "key") else known, threads)
 
-    monkeypatch.setattr(sending.table, "find", find_one)
+    monkeypatch.setattr(search, "find", find_one)
     with pytest.raises(dcdt.DcdtError, match="did not read back"):
         with_decoy(cover(), b"noon", b"milk")
 

@@ -127,6 +127,15 @@ def test_a_cover_that_apps_damage_more_gets_more_parity():
     assert [a.length < b.length for a, b in zip(few, many, strict=True)] == [True, True]
 
 
+def test_no_size_is_advised_if_the_preamble_alone_is_too_dense():
+    survey = parity.survey_of(cover("recompression"))
+    preamble, body = survey._rates(0)
+    assert preamble > 2 * body
+    assert survey.fits(body, 0)
+    assert not survey.hides(body, 0)
+    assert survey.hides(preamble, 0)
+
+
 @every_level
 def test_nothing_is_returned_if_the_trial_fails(survive, monkeypatch):
     ready = cover(survive)

@@ -38,9 +38,24 @@ class Survey(NamedTuple):
 
     def fits(self, rate: float, size: int) -> bool:
         """Whether the body would take at most `rate` bits for each usable value that is not 0."""
-        nonzero = np.count_nonzero(self.blocks.values[self.blocks.usable]) * (1 - PREAMBLE_SHARE)
-        codes = self.codes(size)
-        return bool(codes and nonzero and 8 * codes[1].length / nonzero <= rate)
+        return self._rates(size)[1] <= rate
+
+    def hides(self, rate: float, size: int) -> bool:
+        """Whether it fits, and the preamble's own rate would not make the whole easier to detect.
+
+        By the square root law, the rates of the two parts count by their squares.
+        """
+        preamble, body = self._rates(size)
+        mean_square = PREAMBLE_SHARE * preamble**2 + (1 - PREAMBLE_SHARE) * body**2
+        return body <= rate and mean_square <= rate**2
+
+    def _rates(self, size: int) -> tuple[float, float]:
+        """The preamble's and the body's. Both are NaN, which is within no limit, if no code does."""
+        nonzero = int(np.count_nonzero(self.blocks.values[self.blocks.usable]))
+        if not nonzero or not (codes := self.codes(size)):
+            return math.nan, math.nan
+        preamble, body = (8 * code.length / nonzero for code in codes)
+        return preamble / PREAMBLE_SHARE, body / (1 - PREAMBLE_SHARE)
 
     def _shortest(self, codes: list[Code], share: float) -> Code | None:
         def is_enough(code: Code) -> bool:

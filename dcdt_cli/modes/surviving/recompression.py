@@ -127,9 +127,9 @@ def sizes(cover: Image, max_payload: float) -> limits.Sizes:
     """How much content fits, and how much is advised."""
     if min(cover.width, cover.height) < AREA:
         return limits.Sizes(-1, 0)
-    fits = parity.survey_of(cover).fits
-    most = limits.longest(partial(fits, max_payload), _MOST_BYTES)
-    return limits.Sizes(most, max(limits.longest(partial(fits, _ADVISED_RATE), most), 0))
+    survey = parity.survey_of(cover)
+    most = limits.longest(partial(survey.fits, max_payload), _MOST_BYTES)
+    return limits.Sizes(most, max(limits.longest(partial(survey.hides, _ADVISED_RATE), most), 0))
 
 
 def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads: int) -> Plan:
