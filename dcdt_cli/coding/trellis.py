@@ -1,5 +1,8 @@
 """Finding the cheapest flips in the two layers of one segment of a code, by Viterbi."""
 
+import operator
+from queue import SimpleQueue
+
 import numpy as np
 
 from dcdt_cli import _kernels
@@ -83,13 +86,24 @@ def solve(
     thread of its own if there is one. The result does not depend on that.
     """
     first, second = (Layer(columns, first_slot, target[:, n], height, n) for n in range(2))
-    while not second.is_done:
-        known = first.settled
-        ready = [] if first.is_done else [first]
-        if first.is_done or second.settled + second.window <= known:
-            ready.append(second)
-        run_all(Layer.advance, ready, threads)
-        columns["cost"][first.flips(known), 1] = FORBIDDEN
+    reached: SimpleQueue[int | None] = SimpleQueue()
+
+    def lead() -> None:
+        try:
+            while not first.is_done:
+                known = first.settled
+                first.advance()
+                columns["cost"][first.flips(known), 1] = FORBIDDEN
+                reached.put(first.settled)
+        finally:
+            reached.put(None)
+
+    def follow() -> None:
+        for known in iter(reached.get, None):
+            while not second.is_done and min(second.settled + second.window, len(columns)) <= known:
+                second.advance()
+
+    run_all(operator.call, [lead, follow], threads if len(columns) > first.window else 1)
     return first.flips(), second.flips()
 
 

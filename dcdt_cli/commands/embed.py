@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -17,7 +18,7 @@ from dcdt_cli.commands.common import (
 from dcdt_cli.commands.common.console import Console
 from dcdt_cli.commands.common.parsing import PATH, command, option
 from dcdt_cli.commands.common.typed import PROMPT, typed_option
-from dcdt_cli.envelope.keys import HeadStart, fresh_locks
+from dcdt_cli.envelope.keys import HeadStart
 from dcdt_cli.support.cores import core_count
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.text import counted
@@ -126,14 +127,13 @@ def _resolve_message(options: dict[str, Any], console: Console) -> None:
 
 def _head_start(inputs: tuple[str, ...], options: dict[str, Any]) -> HeadStart | None:
     """Derive a single cover's key on the core that would idle while the library is imported."""
+    has_idle_core = "numpy" not in sys.modules and (options["jobs"] or core_count()) > 1
     is_single = len(inputs) == 1 and os.path.isfile(inputs[0])
-    other_locks = ("spread", "survive", "decoy_passphrase", "decoy_passphrase_file")
-    if not is_single or any(map(options.get, other_locks)):
+    others = ("spread", "survive", "decoy_passphrase", "decoy_passphrase_file")
+    if not (has_idle_core and is_single and hasattr(os, "fork")) or any(map(options.get, others)):
         return None
     passphrase = key_options.known_passphrase(options)
-    if not passphrase:
-        return None
-    return HeadStart(passphrase, fresh_locks(passphrase, options["jobs"] or core_count()))
+    return HeadStart.of(passphrase) if passphrase else None
 
 
 def _show(

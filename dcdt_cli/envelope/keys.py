@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from dcdt_cli.support.threads import started
+from dcdt_cli.support.threads import forked, started
 
 SALT_BYTES = 16
 
@@ -132,3 +132,12 @@ class HeadStart(NamedTuple):
 
     recipient: Recipient
     locks: Locks
+
+    @classmethod
+    def of(cls, recipient: Recipient) -> "HeadStart":
+        """Make the first lock in another process. The recipient must have no stanza or decoy."""
+        salt = os.urandom(SALT_BYTES)
+        early = [forked(lambda: recipient.wrap(salt).key)]
+        return cls(
+            recipient, lambda: Lock(salt, b"", early.pop()()) if early else fresh_lock(recipient)
+        )

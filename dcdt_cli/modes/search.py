@@ -11,6 +11,7 @@ from dcdt_cli.modes.arrival import Arrival, Decoded
 from dcdt_cli.modes.exact import receiver
 from dcdt_cli.support.defaults import LEVELS
 from dcdt_cli.support.limits import LARGEST_SURVIVING_SIDE
+from dcdt_cli.support.threads import started
 
 
 def find(picture: Decoded, identity: Identity, threads: int = 1) -> Opened | None:
@@ -36,8 +37,16 @@ def _places(picture: Decoded, identity: Identity, threads: int) -> Iterator[Plac
         if isinstance(picture, Image):
             yield from receiver.places(picture, identity, threads)
     elif could_have_survived(picture):
-        from dcdt_cli.modes.table import level  # The levels bring all the costs with them.
+        yield from _surviving_places(Arrival(picture), identity, threads)
 
-        arrival = Arrival(picture)
-        for name in LEVELS:
-            yield from level(name).places(arrival, identity)
+
+def _surviving_places(arrival: Arrival, finder: Finder, threads: int) -> Iterator[Place]:
+    """A key that is sure to be needed is derived while the levels are imported and begin."""
+    from dcdt_cli.modes.surviving.projections import ALONG
+
+    if threads > 1 and max(arrival.shape) >= ALONG:
+        finder = Finder(started(finder.key))
+    from dcdt_cli.modes.table import level
+
+    for name in LEVELS:
+        yield from level(name).places(arrival, finder)

@@ -29,9 +29,11 @@ class Part(NamedTuple):
     lock: Lock | None = None
 
 
-def sizes_of(profiles: Sequence[Profile], stanza_bytes: int) -> AlbumSizes:
+def sizes_of(
+    profiles: Sequence[Profile], stanza_bytes: int, height: int | None = None
+) -> AlbumSizes:
     """How long a message fits in some covers and is advised, if each lead has a stanza too."""
-    sizes = Album(profiles, stanza_bytes).sizes()
+    sizes = Album(profiles, stanza_bytes, height).sizes()
     stanzas = stanza_bytes * min(len(profiles), MOST_LEADS)
     return sizes._replace(advised_bytes=max(sizes.advised_bytes - stanzas, 0))
 
@@ -39,8 +41,8 @@ def sizes_of(profiles: Sequence[Profile], stanza_bytes: int) -> AlbumSizes:
 def divide(profiles: Sequence[Profile], settings: Settings, survive: str | None) -> list[Part]:
     """Cut the message into a part for each cover. Raises CapacityError or HazardError for all."""
     whole, stanza_bytes = with_kind(settings.cargo.content), settings.stanza_bytes
-    album, size = Album(profiles, stanza_bytes), len(whole.packed) - 1
-    advised = sizes_of(profiles, stanza_bytes).advised_bytes
+    album, size = Album(profiles, stanza_bytes, settings.height), len(whole.packed) - 1
+    advised = sizes_of(profiles, stanza_bytes, settings.height).advised_bytes
     if size > album.capacity_bytes:
         raise CapacityError(
             f"the message takes {size} bytes, but {max(album.capacity_bytes, 0)} fit in these"

@@ -68,13 +68,15 @@ class AlbumSizes(NamedTuple):
 class Album:
     """A set of covers, as their profiles describe them."""
 
-    def __init__(self, profiles: Sequence[Profile], stanza_bytes: int = 0) -> None:
+    def __init__(
+        self, profiles: Sequence[Profile], stanza_bytes: int = 0, height: int | None = None
+    ) -> None:
         """Any cover may turn out to carry a lead, so each keeps room for a stanza."""
         self._detectabilities = [profile.detectability for profile in profiles]
         self._capacities = np.array([max(p.capacity - stanza_bytes, 0) for p in profiles], np.intp)
         self._capacities[np.argsort(-self._capacities, kind="stable")[MAX_PARTS:]] = 0
 
-        terms = advice.Terms(stanza_bytes)
+        terms = advice.Terms(stanza_bytes, height=height)
         in_noise = [
             max(terms.within(p.budget) - LEAD_BYTES, 0) if p.budget else 0 for p in profiles
         ]

@@ -26,7 +26,7 @@ LEVELS = _kernels.levels()[::-1]
 LANES = {"avx512": 16, "avx2": 8, "portable": 4}
 # Vector instructions that do arithmetic, counted from the source for AVX-512. A division counts as
 # the 22 that could have run in its time.
-COST_OPERATIONS, VITERBI_OPERATIONS = 115, 4
+COST_OPERATIONS, VITERBI_OPERATIONS = 115, 3.5
 
 
 def compress(folder):

@@ -118,18 +118,20 @@ def round_trip(name, embed, extract):
 
 
 def beside_steghide(photo):
-    """1.5 kB with a passphrase, and every other option at its default."""
+    """1.5 kB with a passphrase or a key, and every other option at its default."""
     with scratch():
         Path("short").write_bytes(os.urandom(1500))
-        embed = {"`dcdt embed`": [*EMBED, photo, "-m", "short", "-p", "x"]}
-        extract = {"`dcdt extract`": [*EXTRACT, "-p", "x"]}
+        to = dcdt.keygen("key")["recipient"]
+        embed, extract = {}, {}
         if shutil.which("steghide"):
             common = ["-q", "-f", "-p", "x", "-sf", "theirs.jpg"]
-            hide = ["steghide", "embed", *common, "-cf", photo, "-ef", "short"]
-            embed = {"`steghide embed`": hide} | embed
-            extract = {
-                "`steghide extract`": ["steghide", "extract", *common, "-xf", "found"]
-            } | extract
+            embed["`steghide embed`"] = ["steghide", "embed", *common, "-cf", photo, "-ef", "short"]
+            extract["`steghide extract`"] = ["steghide", "extract", *common, "-xf", "found"]
+        for lock, key in [(["-p", "x"], ["-p", "x"]), (["-r", to], ["-i", "key"])]:
+            stego, common = f"out{lock[0]}.jpg", ["-q", "-f", "-o"]
+            own = [DCDT, "embed", photo, "-m", "short", *lock, *common, stego]
+            embed[f"`dcdt embed {lock[0]}`"] = own
+            extract[f"`dcdt extract {key[0]}`"] = [DCDT, "extract", stego, *key, *common, "found"]
         report(embed, 15)
         report(extract, 15)
 
@@ -195,7 +197,7 @@ def folder(covers):
 def scale(photo):
     """Tiles the middle of the photo, so that every size has the same content."""
     pixels = np.asarray(PIL.Image.open(photo).convert("RGB"))
-    tile = pixels[len(pixels) // 2 - 500 :][:1008, :1600]
+    tile = pixels[len(pixels) // 2 - 500 :][:1008, :1200]
     heading("Megapixels", "`embed` at 0.1 bpnzAC: s", "MB", "`extract`: s", "MB")
     for down, across in [(1, 1), (5, 2), (10, 10)]:
         with scratch():

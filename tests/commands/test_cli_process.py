@@ -146,3 +146,31 @@ def test_a_kernel_level_can_be_forced(here):
         in run("--version", env=os.environ | {"DCDT_KERNEL": "portable"}).stdout
     )
     assert run("capacity cover.jpg", env=os.environ | {"DCDT_KERNEL": "sse9"}).returncode == 2
+
+
+COUNT_DERIVATIONS = """
+import os
+from dcdt_cli.__main__ import main
+from dcdt_cli.envelope import passphrase
+derive, parent = passphrase._derive, os.getpid()
+def told(*arguments):
+    os.write(1, b"here " if os.getpid() == parent else b"child ")
+    return derive(*arguments)
+passphrase._derive = told
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("more", "where"),
+    [
+        ("-j 2", "child"),
+        ("-j 1", "here"),
+        ("-j 2 --decoy-text a --decoy-passphrase b", "here here"),
+    ],
+)
+def test_a_single_covers_key_is_derived_once_and_early_if_a_core_is_free(here, more, where):
+    words = f"embed cover.jpg -m msg.bin -q -p key {more}".split()
+    ran = subprocess.run([sys.executable, "-c", COUNT_DERIVATIONS, *words], capture_output=True)
+    assert ran.stdout.decode().split() == where.split()
+    assert dcdt.extract("cover.stego.jpg", "key") == bytes(range(100))

@@ -35,7 +35,8 @@ def test_the_written_format_is_enough_to_extract_them(vector):
     y = rgb @ [0.299, 0.587, 0.114]
     planes = y - 128, (rgb[..., 2] - y) / 1.772, (rgb[..., 0] - y) / 1.402
     level = recompression if vector["survive"] == "recompression" else resizing
-    assert opened(finding, *level(*planes, finding)).hex() == vector["message"]
+    tries = (opened(finding, *reading) for reading in level(*planes, finding))
+    assert next(filter(None, tries)).hex() == vector["message"]
 
 
 def test_a_short_fuzzing_run_finds_nothing():
@@ -77,7 +78,7 @@ def recompression(y, cb, cr, finding):
     is_first = np.less(stream(expand(finding, "dcdt blocks"), len(blocks), "u1"), 43)
     first, rest = np.array(blocks)[is_first], np.array(blocks)[~is_first]
     preambles = (mended(first, finding, 22, parity) for parity in (24, 48, 96, 192))
-    return preambles, lambda key, n, m: mended(rest, key, n, (16 + 4 * (m % 4)) * 2 ** (m // 4))
+    yield preambles, lambda key, n, m: mended(rest, key, n, (16 + 4 * (m % 4)) * 2 ** (m // 4))
 
 
 def mended(blocks, key, n, parity):
@@ -103,6 +104,20 @@ def carried(blocks, key, size):
 
 def resizing(y, _cb, _cr, finding):
     y = y.T if len(y) > y.shape[1] else y
+    height, width = y.shape
+    if 896 < width < 1280:
+        least, most = ((height + slack) * 1280 / width for slack in (-0.5, 0.5))
+        for sent in range(math.ceil(least), math.floor(most) + 1):
+            yield from_picture(unboxed(unboxed(y, sent).T, 1280).T, finding)
+    yield from_picture(y, finding)
+
+
+def unboxed(y, count):
+    firsts = np.floor(np.arange(len(y) + 1) * count / len(y) + 0.5).astype(int)
+    return y.repeat(np.diff(firsts), axis=0)
+
+
+def from_picture(y, finding):
     rows = 30 * min(max(math.ceil(10 * len(y) / y.shape[1] - 0.2), 1), 10)
     # SciPy's plain transform is four times the sum.
     x = fft.dctn(y)[:rows, :300] / (4 * y.size) * 2560 / 300 * math.sqrt(300 * rows)

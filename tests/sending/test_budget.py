@@ -116,6 +116,14 @@ def test_an_album_is_advised_the_sum_and_fills_each_cover_alike():
     np.testing.assert_allclose(halves / alone, 0.5, atol=0.06)
 
 
+def test_a_lower_height_lowers_an_albums_advice_too():
+    images = [resized(1), resized(2)]
+    usual = dcdt.capacity_spread(images).advised_bytes
+    first, _ = dcdt.embed_spread(images, random_bytes(usual), "key", height=6)
+    assert "payload" in first.report.hazards
+    assert 0.85 * usual < first.report.advised_bytes < 0.95 * usual
+
+
 def test_a_cover_without_noise_adds_its_own_advice_to_an_album():
     noisy, gray = resized(), dcdt.read(png(grainy(700, 700, colour=False)), quality=85)
     size = dcdt.capacity_spread([noisy, gray]).advised_bytes

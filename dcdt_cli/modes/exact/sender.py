@@ -31,7 +31,7 @@ class _Run(NamedTuple):
 
     data: bytes
     code: stc.Code
-    elements: Index | None = None  # None for all of them
+    elements: Index | None = None  # rising, or None for all of them
 
 
 @dataclass
@@ -146,11 +146,13 @@ def _embed_around(
     """Embed a run without touching what is fixed. Its own elements are then fixed too."""
     elements = np.asarray(run.elements)
     values, own = cover[elements], Costs(costs.rho_p1[elements], costs.rho_m1[elements])
-    _, here, there = np.intersect1d(elements, fixed.elements, True, return_indices=True)
-    values[here] = fixed.values[there]
-    own.rho_p1[here] = own.rho_m1[here] = WET
     if len(values) < run.code.bits:
         raise UnsolvableError
+    nearest = np.minimum(np.searchsorted(elements, fixed.elements), len(elements) - 1)
+    is_shared = elements[nearest] == fixed.elements
+    shared = nearest[is_shared]
+    values[shared] = fixed.values[is_shared]
+    own.rho_p1[shared] = own.rho_m1[shared] = WET
     pruning = choose_pruning(own, run.code.bits, threads).only_if(prune)
     stc.solve(
         stc.survey(run.code, values, own, pruning, threads=threads),

@@ -50,7 +50,7 @@ class Survey(NamedTuple):
         return body <= rate and mean_square <= rate**2
 
     def _rates(self, size: int) -> tuple[float, float]:
-        """The preamble's and the body's. Both are NaN, which is within no limit, if no code does."""
+        """The preamble's and the body's. If no code will do they are NaN, which fits no limit."""
         nonzero = int(np.count_nonzero(self.blocks.values[self.blocks.usable]))
         if not nonzero or not (codes := self.codes(size)):
             return math.nan, math.nan
