@@ -129,8 +129,8 @@ def _head_start(inputs: tuple[str, ...], options: dict[str, Any]) -> HeadStart |
     """Derive a single cover's key on the core that would idle while the library is imported."""
     has_idle_core = "numpy" not in sys.modules and (options["jobs"] or core_count()) > 1
     is_single = len(inputs) == 1 and os.path.isfile(inputs[0])
-    others = ("spread", "survive", "decoy_passphrase", "decoy_passphrase_file")
-    if not (has_idle_core and is_single and hasattr(os, "fork")) or any(map(options.get, others)):
+    other_locks = ("spread", "survive", "decoy_passphrase", "decoy_passphrase_file")
+    if not has_idle_core or not is_single or any(map(options.get, other_locks)):
         return None
     passphrase = key_options.known_passphrase(options)
     return HeadStart.of(passphrase) if passphrase else None

@@ -1,5 +1,6 @@
 """Spreading one image's work over threads. The kernels release the GIL."""
 
+import contextlib
 import os
 import threading
 from collections import deque
@@ -75,7 +76,13 @@ def forked(work: Callable[[], bytes]) -> Callable[[], bytes]:
     If the child fails, the work is done again here, so that its error is raised.
     """
     reading, writing = os.pipe()
-    if not (child := os.fork()):
+    try:
+        child = os.fork()
+    except OSError:  # A sandbox may forbid it.
+        os.close(reading)
+        os.close(writing)
+        return work
+    if not child:
         try:
             os.write(writing, work())
         finally:
@@ -85,7 +92,8 @@ def forked(work: Callable[[], bytes]) -> Callable[[], bytes]:
     def result() -> bytes:
         with open(reading, "rb") as pipe:
             data = pipe.read()
-        os.waitpid(child, 0)
+        with contextlib.suppress(ChildProcessError):  # Whoever started us may ignore SIGCHLD.
+            os.waitpid(child, 0)
         return data or work()
 
     return result
