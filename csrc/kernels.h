@@ -74,7 +74,9 @@ typedef struct {
     int rows, columns; /* of the windows' top left corners */
 } Windows;
 
-enum { PATCH_SIDE = 18 }; /* the furthest that a filter of PHARM's reaches from a block's corner */
+enum {
+    PATCH_SIDE = 18
+}; /* the furthest that a filter of PHARM's reaches from a block's corner */
 
 typedef struct {
     int32_t place; /* row * PATCH_SIDE + column */
