@@ -75,8 +75,8 @@ typedef struct {
 } Windows;
 
 enum {
-    PATCH_SIDE = 18
-}; /* the furthest that a filter of PHARM's reaches from a block's corner */
+    PATCH_SIDE = 18, /* the furthest that a filter of PHARM's reaches from a block's corner */
+};
 
 typedef struct {
     int32_t place; /* row * PATCH_SIDE + column */

@@ -10,8 +10,8 @@
 #define IN_BOTH_LAYERS(word) ((word) * 0x00010001u)
 
 enum {
-    SKIP = 32
-}; /* elements that are passed over at once if all are too costly */
+    SKIP = 32, /* elements that are passed over at once if all are too costly */
+};
 
 /* The slot comes from the low 32 bits of the keystream. */
 static inline uint32_t slot_of(Code code, uint64_t random) {
