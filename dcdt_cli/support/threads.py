@@ -47,7 +47,7 @@ def run_all(
 def started(work: Callable[[], _Result]) -> Callable[[], _Result]:
     """Start `work` on a thread of its own. The function that is returned waits for its result.
 
-    concurrent.futures would do, but importing it takes as long as embedding in a small cover.
+    concurrent.futures would do, but importing it adds several milliseconds to a command.
     """
     results: list[_Result] = []
     errors: list[BaseException] = []
