@@ -213,8 +213,12 @@ static ScanStatus write_interval_end(Coder *c, int restart) {
     const ScanStatus status = reserve(&c->out, 2 * q->raw.size + 2);
     if (status)
         return status;
-    for (size_t i = 0; i < q->raw.size; i++)
-        put_stuffed(&c->out, q->raw.data[i]);
+    for (size_t i = 0; i < q->raw.size; i++) {
+        put_byte(&c->out, q->raw.data[i]);
+        /* A coded byte of 0xFF is followed by a zero, so that it can't be taken for a marker. */
+        if (q->raw.data[i] == MARKER_PREFIX)
+            put_byte(&c->out, 0);
+    }
     if (restart != NO_RESTART)
         put_restart(&c->out, restart);
     return SCAN_OK;

@@ -14,7 +14,6 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
-#define NOINLINE static __attribute__((noinline))
 #define UNLIKELY(condition) __builtin_expect(condition, 0)
 
 enum {
@@ -137,13 +136,6 @@ INLINE void put_byte(Buffer *buffer, uint8_t byte) {
     const size_t size = buffer->size;
     buffer->size = size + 1;
     buffer->data[size] = byte;
-}
-
-/* A coded byte of 0xFF is followed by a zero, so that it can't be taken for a marker. */
-INLINE void put_stuffed(Buffer *buffer, uint8_t byte) {
-    put_byte(buffer, byte);
-    if (byte == MARKER_PREFIX)
-        put_byte(buffer, 0);
 }
 
 static inline void put_restart(Buffer *buffer, int restart) {

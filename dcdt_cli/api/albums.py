@@ -11,7 +11,7 @@ from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.sending import album, surviving
-from dcdt_cli.sending.allocation import AlbumSizes, Profile
+from dcdt_cli.sending.allocation import Album, AlbumSizes, Profile
 from dcdt_cli.sending.embed import Settings
 from dcdt_cli.sending.repeats import Repeats, digests_of
 from dcdt_cli.sending.report import Stego
@@ -162,9 +162,8 @@ def capacity_spread(
     costing = exponent, channels, costs, spatial_cost, ud_threshold, ud_penalty, side_informed
     scheme = scheme_of(method, *costing, survive, for_messages=True)
     profiles, _ = _profiles(album_of(covers), scheme, max_payload, thread_count(jobs))
-    return album.sizes_of(
-        [*profiles.values()], stanza_bytes_of(recipients, recipients_files, survive)
-    )
+    stanza_bytes = stanza_bytes_of(recipients, recipients_files, survive)
+    return Album([*profiles.values()], stanza_bytes).sizes()
 
 
 def _profiles(

@@ -17,7 +17,7 @@ from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.jpeg.image import Image, count_nzac, planes_of
 from dcdt_cli.modes import table
-from dcdt_cli.sending.album import sizes_of
+from dcdt_cli.sending.allocation import Album
 from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.files import StrPath
 
@@ -132,7 +132,8 @@ def capacity_paths(
     inputs = opening.find(batch, paths_in(covers), *[STEGO_ENDING] * spread)
     tasks = [Task(source) for source in inputs]
     if spread:
-        sizes = sizes_of([*profiles_of(batch, tasks, opening, max_payload).values()], stanza_bytes)
+        profiles = profiles_of(batch, tasks, opening, max_payload)
+        sizes = Album([*profiles.values()], stanza_bytes).sizes()
         batch.tell(dict(zip(("covers", "bytes", "advised_bytes"), sizes, strict=True)), sizes)
     else:
         compute = partial(_capacity, max_payload, stanza_bytes, batch.threads_for(len(tasks)))

@@ -16,7 +16,7 @@ from dcdt_cli.costs.own_method import Function
 from dcdt_cli.costs.paper.parameters import Parameters
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.sending import inspection
-from dcdt_cli.sending.album import sizes_of
+from dcdt_cli.sending.allocation import Album
 from dcdt_cli.sending.inspection import Inspection
 from dcdt_cli.support.defaults import DEFAULT_MAX_PAYLOAD
 from dcdt_cli.support.files import StrPath
@@ -117,7 +117,7 @@ def inspect_paths(
     compute = partial(_inspect, max_payload, stanza_bytes, together, batch.threads_for(len(tasks)))
     done = per_image.execute(batch, tasks, opening.read, compute, "inspect")
     if together and done:
-        sizes = sizes_of([*distinct(batch, done).values()], stanza_bytes)
+        sizes = Album([*distinct(batch, done).values()], stanza_bytes).sizes()
         batch.tell(sizes._asdict(), sizes)
     return batch.rows
 

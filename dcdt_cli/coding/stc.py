@@ -21,7 +21,7 @@ from dcdt_cli.coding.distortion import Costs
 from dcdt_cli.coding.pruning import Pruning
 from dcdt_cli.coding.trellis import COLUMN, FORBIDDEN
 from dcdt_cli.support import keystream
-from dcdt_cli.support.arrays import AnyArray, Index, Int16, UInt8
+from dcdt_cli.support.arrays import AnyArray, Index, Int16, UInt8, look_up
 from dcdt_cli.support.defaults import HEIGHTS
 from dcdt_cli.support.errors import UsageError
 from dcdt_cli.support.threads import run_all, spans
@@ -220,17 +220,11 @@ def _scan(
             count += _kernels.select_columns(
                 slots, code.height, random, here, plus, minus, piece.start, pruning, found[count:]
             )
-        _forbid(found[:count], fixed.within(part).elements)
+        indices = found["move"][:count] >> 1
+        _, forbidden = look_up(fixed.within(part).elements.astype(indices.dtype), indices)
+        found["cost"][forbidden] = FORBIDDEN
         scan.columns.append(_by_segment(found[:count], len(code.segments)))
     return scan
-
-
-def _forbid(columns: AnyArray, elements: Index) -> None:
-    """Keep some elements from changing. They and the columns are in the order of their indices."""
-    if len(columns):
-        indices = columns["move"] >> 1
-        nearest = np.minimum(np.searchsorted(indices, elements.astype(np.uint32)), len(indices) - 1)
-        columns["cost"][nearest[indices[nearest] == elements]] = FORBIDDEN
 
 
 def _by_segment(columns: AnyArray, segment_count: int) -> list[UInt8]:

@@ -123,8 +123,12 @@ def fresh_lock(recipient: Recipient) -> Lock:
 def fresh_locks(recipient: Recipient, threads: int) -> Locks:
     """With a thread to spare, a slow first lock is made there while the caller goes on."""
     is_worth_it = recipient.is_slow and threads > 1
-    early = [started(lambda: fresh_lock(recipient))] if is_worth_it else []
-    return lambda: early.pop()() if early else fresh_lock(recipient)
+    return _locks(recipient, [started(lambda: fresh_lock(recipient))] if is_worth_it else [])
+
+
+def _locks(recipient: Recipient, begun: list[Locks]) -> Locks:
+    """Those that were begun, and then fresh ones."""
+    return lambda: begun.pop()() if begun else fresh_lock(recipient)
 
 
 class HeadStart(NamedTuple):
@@ -137,7 +141,5 @@ class HeadStart(NamedTuple):
     def of(cls, recipient: Recipient) -> "HeadStart":
         """Make the first lock in another process. The recipient must have no stanza or decoy."""
         salt = os.urandom(SALT_BYTES)
-        early = [forked(lambda: recipient.wrap(salt).key)]
-        return cls(
-            recipient, lambda: Lock(salt, b"", early.pop()()) if early else fresh_lock(recipient)
-        )
+        key = forked(lambda: recipient.wrap(salt).key)
+        return cls(recipient, _locks(recipient, [lambda: Lock(salt, b"", key())]))

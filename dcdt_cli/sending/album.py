@@ -12,10 +12,10 @@ from dcdt_cli.envelope.content import with_kind
 from dcdt_cli.envelope.finding import Finder
 from dcdt_cli.envelope.frame import Cargo
 from dcdt_cli.envelope.keys import Lock
-from dcdt_cli.envelope.parts import MOST_LEADS, PartSet
+from dcdt_cli.envelope.parts import PartSet
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.sending import hazards
-from dcdt_cli.sending.allocation import Album, AlbumSizes, Profile
+from dcdt_cli.sending.allocation import Album, Profile
 from dcdt_cli.sending.embed import Load, Settings, carry
 from dcdt_cli.sending.report import Stego
 from dcdt_cli.support.errors import CapacityError, HazardError
@@ -29,25 +29,16 @@ class Part(NamedTuple):
     lock: Lock | None = None
 
 
-def sizes_of(
-    profiles: Sequence[Profile], stanza_bytes: int, height: int | None = None
-) -> AlbumSizes:
-    """How long a message fits in some covers and is advised, if each lead has a stanza too."""
-    sizes = Album(profiles, stanza_bytes, height).sizes()
-    stanzas = stanza_bytes * min(len(profiles), MOST_LEADS)
-    return sizes._replace(advised_bytes=max(sizes.advised_bytes - stanzas, 0))
-
-
 def divide(profiles: Sequence[Profile], settings: Settings, survive: str | None) -> list[Part]:
     """Cut the message into a part for each cover. Raises CapacityError or HazardError for all."""
     whole, stanza_bytes = with_kind(settings.cargo.content), settings.stanza_bytes
     album, size = Album(profiles, stanza_bytes, settings.height), len(whole.packed) - 1
-    advised = sizes_of(profiles, stanza_bytes, settings.height).advised_bytes
     if size > album.capacity_bytes:
         raise CapacityError(
             f"the message takes {size} bytes, but {max(album.capacity_bytes, 0)} fit in these"
             f" {len(profiles)} covers; shorten it, or add photos"
         )
+    advised = album.advised_bytes
     shared = (*hazards.of_spread_size(size, advised, survive), *settings.hazards)
     parts = [Part(Load(None, 0, advised, profile.hazards + shared)) for profile in profiles]
     by_name = {hazard.name: hazard for profile in profiles for hazard in profile.hazards}

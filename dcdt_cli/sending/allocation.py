@@ -15,7 +15,7 @@ from dcdt_cli.coding.distortion import flatten
 from dcdt_cli.coding.histogram import CostHistogram
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope.frame import FRAMING_BYTES
-from dcdt_cli.envelope.parts import LEAD_BYTES
+from dcdt_cli.envelope.parts import LEAD_BYTES, MOST_LEADS
 from dcdt_cli.jpeg.image import Image
 from dcdt_cli.modes import table
 from dcdt_cli.modes.exact.budget import Budget, budget_of
@@ -72,6 +72,7 @@ class Album:
         self, profiles: Sequence[Profile], stanza_bytes: int = 0, height: int | None = None
     ) -> None:
         """Any cover may turn out to carry a lead, so each keeps room for a stanza."""
+        self._all_stanzas = stanza_bytes * min(len(profiles), MOST_LEADS)
         self._detectabilities = [profile.detectability for profile in profiles]
         self._capacities = np.array([max(p.capacity - stanza_bytes, 0) for p in profiles], np.intp)
         self._capacities[np.argsort(-self._capacities, kind="stable")[MAX_PARTS:]] = 0
@@ -101,7 +102,7 @@ class Album:
                 advised = size
             else:
                 too_long = size
-        return advised
+        return max(advised - self._all_stanzas, 0)
 
     def sizes(self) -> AlbumSizes:
         """Both of those, for a report."""

@@ -46,6 +46,14 @@ def sample_blocks(plane: AnyArray, most: int) -> AnyArray:
     return np.ascontiguousarray(grid[::down, :: math.ceil(step / down)]).reshape(-1, 8, 8)
 
 
+def look_up(wanted: AnyArray, rising: AnyArray) -> tuple[Index, Index]:
+    """The places in `wanted` and in `rising` of the values that both have."""
+    places = np.searchsorted(rising, wanted)
+    inside = np.flatnonzero(places < len(rising))
+    found = inside[rising[places[inside]] == wanted[inside]]
+    return found, places[found]
+
+
 def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """Make an array read-only, so that values can share it."""
     array.flags.writeable = False

@@ -22,7 +22,7 @@ from dcdt_cli.modes.exact import preamble
 from dcdt_cli.modes.exact.body import ALL_CHANNELS, body_code, share_mask, subset
 from dcdt_cli.modes.exact.budget import budget_of
 from dcdt_cli.modes.exact.capacity import coding_limit, does_not_fit, payload_of, rate_limit
-from dcdt_cli.support.arrays import Index, Int16, UInt8, join, unjoin
+from dcdt_cli.support.arrays import Index, Int16, UInt8, join, look_up, unjoin
 from dcdt_cli.support.errors import CapacityError
 
 
@@ -148,10 +148,8 @@ def _embed_around(
     values, own = cover[elements], Costs(costs.rho_p1[elements], costs.rho_m1[elements])
     if len(values) < run.code.bits:
         raise UnsolvableError
-    nearest = np.minimum(np.searchsorted(elements, fixed.elements), len(elements) - 1)
-    is_shared = elements[nearest] == fixed.elements
-    shared = nearest[is_shared]
-    values[shared] = fixed.values[is_shared]
+    in_fixed, shared = look_up(fixed.elements, elements)
+    values[shared] = fixed.values[in_fixed]
     own.rho_p1[shared] = own.rho_m1[shared] = WET
     pruning = choose_pruning(own, run.code.bits, threads).only_if(prune)
     stc.solve(

@@ -28,6 +28,7 @@ class Survey(NamedTuple):
     """What the sender learns of a cover."""
 
     blocks: Blocks
+    nonzero: int  # the usable values that are not 0
     errors: float  # the wrong blocks to allow for
 
     def codes(self, size: int) -> tuple[Code, Code] | None:
@@ -51,10 +52,9 @@ class Survey(NamedTuple):
 
     def _rates(self, size: int) -> tuple[float, float]:
         """The preamble's and the body's. If no code will do they are NaN, which fits no limit."""
-        nonzero = int(np.count_nonzero(self.blocks.values[self.blocks.usable]))
-        if not nonzero or not (codes := self.codes(size)):
+        if not self.nonzero or not (codes := self.codes(size)):
             return math.nan, math.nan
-        preamble, body = (8 * code.length / nonzero for code in codes)
+        preamble, body = (8 * code.length / self.nonzero for code in codes)
         return preamble / PREAMBLE_SHARE, body / (1 - PREAMBLE_SHARE)
 
     def _shortest(self, codes: list[Code], share: float) -> Code | None:
@@ -74,7 +74,7 @@ def survey_of(cover: Image) -> Survey:
     own = Blocks.of(Arrival(cover))
     wrong = max(int((found.bits != own.bits).any(axis=1).sum()) for found in arrivals(cover))
     # Other saves, and mozjpeg's most of all, can spoil more blocks than these.
-    return Survey(own, 1.5 * wrong + 5)
+    return Survey(own, int(np.count_nonzero(own.values[own.usable])), 1.5 * wrong + 5)
 
 
 def arrivals(image: Image) -> list[Blocks]:
