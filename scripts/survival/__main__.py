@@ -32,7 +32,11 @@ QUALITIES = {"recompression": 35, "resizing": 85}
 CASES = {
     "advised": ("recompression", lambda found: max(found.advised_bytes, 300), apps.SAVES),
     "full": ("recompression", lambda found: found.capacity_bytes, apps.SAVES[5::2]),
-    "resizing": ("resizing", lambda _: 200, [*apps.SAVES, *apps.HARSHER, *apps.BEYOND]),
+    "resizing": (
+        "resizing",
+        lambda _: 200,
+        apps.SAVES + apps.HARSHER + apps.OTHER_TOOLS + apps.BEYOND,
+    ),
 }
 PEER_BYTES = 32
 PEER_CHANNELS = ["jpeg 70", "mozjpeg 80", "jpeg 80, jpeg 70", "webp 80", "lanczos 1000, jpeg 80"]
