@@ -145,4 +145,6 @@ def test_mimic_is_scored_on_the_covers_that_have_noise(cli, here):
     words = "evaluate photos --resize 256 --quality 90 --method mimic --payload 0.2 --tiles 128"
     done = cli(f"{words} --detector esi --classifier linear --coded --json", status=3)
     assert "0.png: mimic finds no rounding noise to replace: it is gray" in done.err
-    assert [(row["method"], row["pairs"]) for row in done.records if "pe" in row] == [("mimic", 4)]
+    (row,) = (row for row in done.records if "pe" in row)
+    assert (row["method"], row["pairs"]) == ("mimic", 4)
+    assert 0 <= row["pe"] <= 1
