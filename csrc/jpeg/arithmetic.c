@@ -210,15 +210,9 @@ static ScanStatus read_interval_end(Coder *c, int restart) {
 static ScanStatus write_interval_end(Coder *c, int restart) {
     Qm *q = &c->qm;
     qm_finish(q);
-    const ScanStatus status = reserve(&c->out, 2 * q->raw.size + 2);
+    const ScanStatus status = put_stuffed(&c->out, q->raw.data, q->raw.size);
     if (status)
         return status;
-    for (size_t i = 0; i < q->raw.size; i++) {
-        put_byte(&c->out, q->raw.data[i]);
-        /* A coded byte of 0xFF is followed by a zero, so that it can't be taken for a marker. */
-        if (q->raw.data[i] == MARKER_PREFIX)
-            put_byte(&c->out, 0);
-    }
     if (restart != NO_RESTART)
         put_restart(&c->out, restart);
     return SCAN_OK;

@@ -58,25 +58,12 @@ static void build_zigzag_flags(Encoder *e) {
     }
 }
 
-/* Moves the writer's whole bytes to the output, with a zero after each 0xFF, and leaves space there
- * for a marker. */
+/* Moves the writer's whole bytes to the output. */
 static void stuff(Encoder *e) {
-    const uint8_t *from = e->plain;
-    const uint8_t *end = e->writer.next;
+    const ScanStatus status = put_stuffed(&e->out, e->plain, e->writer.next - e->plain);
+    if (status)
+        e->status = status;
     e->writer.next = e->plain;
-    if (reserve(&e->out, 2 * PLAIN_BYTES + 2)) {
-        e->status = SCAN_NO_MEMORY;
-        return;
-    }
-    while (from < end) {
-        const uint8_t *prefix = memchr(from, MARKER_PREFIX, end - from);
-        const size_t length = prefix ? prefix + 1 - from : end - from;
-        memcpy(e->out.data + e->out.size, from, length);
-        e->out.size += length;
-        from += length;
-        if (prefix)
-            put_byte(&e->out, 0);
-    }
 }
 
 INLINE void make_room_for_a_block(Encoder *e) {

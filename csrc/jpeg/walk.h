@@ -138,6 +138,25 @@ INLINE void put_byte(Buffer *buffer, uint8_t byte) {
     buffer->data[size] = byte;
 }
 
+/* Writes coded bytes, and leaves room for a marker after them. Each 0xFF is followed by a zero, so
+ * that it can't be taken for a marker. */
+static inline ScanStatus put_stuffed(Buffer *buffer, const uint8_t *bytes, size_t count) {
+    const ScanStatus status = reserve(buffer, 2 * count + 2);
+    if (status)
+        return status;
+    while (count) {
+        const uint8_t *prefix = memchr(bytes, MARKER_PREFIX, count);
+        const size_t length = prefix ? (size_t)(prefix + 1 - bytes) : count;
+        memcpy(buffer->data + buffer->size, bytes, length);
+        buffer->size += length;
+        bytes += length;
+        count -= length;
+        if (prefix)
+            put_byte(buffer, 0);
+    }
+    return SCAN_OK;
+}
+
 static inline void put_restart(Buffer *buffer, int restart) {
     put_byte(buffer, MARKER_PREFIX);
     put_byte(buffer, RST0 + restart);
