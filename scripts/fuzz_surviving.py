@@ -56,7 +56,7 @@ def try_header(data, rng):
     picture, finder = arrival.Arrival(arrival.decode(data)), finder_of(Anyone())
     length = rng.choice([0, 1, rng.randrange(600), 4096, 4097, 1 << 26])
     for level in map(table.level, LEVELS):
-        if place := next(level.places(picture, finder), None):
+        if place := next(level.places(picture, finder.key), None):
             body = place.read_body(Header(rng.randrange(32), False, length), rng.randbytes(32))
             assert body is None or len(body.data) == length + 16
 

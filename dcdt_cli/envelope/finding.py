@@ -11,6 +11,9 @@ from dcdt_cli.envelope.keys import Either, Identity, Known, Lock, Recipient
 from dcdt_cli.envelope.passphrase import Passphrase
 from dcdt_cli.support.keystream import subkey
 
+FindingKey = Callable[[], bytes]
+"""Gives the finding key, which may have to be derived first."""
+
 
 class Finder:
     """The recipient and the identity of a surviving message. Its key is made when it is needed."""
@@ -19,9 +22,7 @@ class Finder:
     stanza_bytes = 0
     stanza_sizes = (0,)
 
-    def __init__(
-        self, key: Callable[[], bytes], known: Lock | None = None, is_secret: bool = True
-    ) -> None:
+    def __init__(self, key: FindingKey, known: Lock | None = None, is_secret: bool = True) -> None:
         self.key, self._known, self.is_secret = key, known, is_secret
 
     def knowing(self, lock: Lock) -> "Finder":

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from dcdt_cli.envelope import frame
-from dcdt_cli.envelope.finding import Finder
+from dcdt_cli.envelope.finding import Finder, FindingKey
 from dcdt_cli.envelope.frame import Opened, Place
 from dcdt_cli.envelope.keys import Identity
 from dcdt_cli.jpeg.image import Image
@@ -37,16 +37,16 @@ def _places(picture: Decoded, identity: Identity, threads: int) -> Iterator[Plac
         if isinstance(picture, Image):
             yield from receiver.places(picture, identity, threads)
     elif could_have_survived(picture):
-        yield from _surviving_places(Arrival(picture), identity, threads)
+        yield from _surviving_places(Arrival(picture), identity.key, threads)
 
 
-def _surviving_places(arrival: Arrival, finder: Finder, threads: int) -> Iterator[Place]:
+def _surviving_places(arrival: Arrival, key: FindingKey, threads: int) -> Iterator[Place]:
     """A key that is sure to be needed is derived while the levels are imported and begin."""
     from dcdt_cli.modes.surviving.projections import ALONG
 
     if threads > 1 and max(arrival.shape) >= ALONG:
-        finder = Finder(started(finder.key))
+        key = started(key)
     from dcdt_cli.modes.table import level
 
     for name in LEVELS:
-        yield from level(name).places(arrival, finder)
+        yield from level(name).places(arrival, key)

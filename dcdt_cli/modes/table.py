@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from dcdt_cli.costs.scheme import Scheme
-from dcdt_cli.envelope.finding import Finder
+from dcdt_cli.envelope.finding import FindingKey
 from dcdt_cli.envelope.frame import Cargo, Place
 from dcdt_cli.envelope.keys import Lock, Locks
 from dcdt_cli.jpeg.image import Image
@@ -45,7 +45,7 @@ class Level(Protocol):
     ) -> Plan:
         """Prepare to embed, or raise CapacityError."""
 
-    def places(self, arrival: Arrival, finder: Finder) -> Iterator[Place]:
+    def places(self, arrival: Arrival, finding_key: FindingKey) -> Iterator[Place]:
         """Wherever an envelope could be, with the likeliest first."""
 
 

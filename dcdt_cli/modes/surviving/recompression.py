@@ -18,7 +18,7 @@ from dcdt_cli.coding.reed_solomon import Code
 from dcdt_cli.costs.model import Share
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
-from dcdt_cli.envelope.finding import Finder
+from dcdt_cli.envelope.finding import FindingKey
 from dcdt_cli.envelope.frame import Body, Cargo, Header, Place, Trip
 from dcdt_cli.envelope.keys import Lock, Locks
 from dcdt_cli.jpeg.image import Image, with_coefficients
@@ -140,14 +140,14 @@ def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads
     return Plan(cover, cargo, scheme)
 
 
-def places(arrival: Arrival, finder: Finder) -> Iterator[Place]:
+def places(arrival: Arrival, finding_key: FindingKey) -> Iterator[Place]:
     """The preamble, under whichever of its codes it is a codeword."""
     if not blocks.could_be_coarse(arrival):
         return
     found = Blocks.of(arrival)
-    first, rest = _owners(finder.key(), found)
+    first, rest = _owners(finding_key(), found)
     for code in parity.PREAMBLE_CODES:
-        if read := _Run.of(code, first, finder.key()).read(found):
+        if read := _Run.of(code, first, finding_key()).read(found):
             yield Place(read[0], partial(_read_body, found, rest, read[1]))
 
 

@@ -19,7 +19,7 @@ from dcdt_cli.coding import convolutional
 from dcdt_cli.costs.methods import PAPER_METHOD
 from dcdt_cli.costs.scheme import Scheme
 from dcdt_cli.envelope import frame
-from dcdt_cli.envelope.finding import Finder
+from dcdt_cli.envelope.finding import FindingKey
 from dcdt_cli.envelope.frame import PREAMBLE_BYTES, TAG_BYTES, Body, Cargo, Header, Place, Trip
 from dcdt_cli.envelope.keys import Lock, Locks
 from dcdt_cli.jpeg.image import Image, planes_of
@@ -128,14 +128,14 @@ def plan(cover: Image, cargo: Cargo, scheme: Scheme, max_payload: float, threads
     return Plan(cover, cargo, scheme)
 
 
-def places(arrival: Arrival, finder: Finder) -> Iterator[Place]:
+def places(arrival: Arrival, finding_key: FindingKey) -> Iterator[Place]:
     """The likeliest preamble for each shape that the picture may have had, and for each step."""
     if max(arrival.shape) < projections.ALONG:
         return
     found = []
     for spectrum in projections.spectra_for(arrival.shape):
         band = spectrum.band(arrival.luminance)
-        keyed = _keyed(finder.key(), len(band), PREAMBLE_BYTES)
+        keyed = _keyed(finding_key(), len(band), PREAMBLE_BYTES)
         sums = keyed.measure(band)
         for step in range(len(_STEPS)):
             preamble, used = _read(keyed, sums, step)
